@@ -1,0 +1,84 @@
+//! The shape of the tree. Node kinds and typed nodes are both generated from this one list.
+//!
+//! `one` is the first child of a type and `many` all of them. Any child may be missing in a file with errors.
+
+macro_rules! nodes {
+    ($generate:ident) => {
+        $generate! {
+            SourceFile {}
+            Name {}
+            QualifiedName {}
+            Path { segments: many PathSegment }
+            PathSegment { indices: many Dimension }
+            Dimension { values: many Term }
+            End { name: one QualifiedName }
+
+            Package { name: one QualifiedName, parts: many PackagePart, sections: many Section, end: one End }
+            PackagePart {}
+            With { names: many QualifiedName }
+            Alias { name: one Name, target: one QualifiedName }
+            Classifier { header: one Header, sections: many Section, annexes: many Annex, end: one End }
+            Header { name: one QualifiedName, extends: one Extends, bindings: one PrototypeBindings }
+            Extends { target: one QualifiedName, bindings: one PrototypeBindings }
+            Section { modes: one InModes, inverse: one QualifiedName }
+            Block { sections: many Section }
+            Prototype { names: many Name, classifier: one QualifiedName, properties: one PropertyBlock }
+            PrototypeBindings { bindings: many PrototypeBinding }
+            PrototypeBinding { formal: one Path, actuals: many PrototypeActual }
+            PrototypeActual { classifier: one QualifiedName, bindings: one PrototypeBindings }
+            Feature { names: many Name, classifier: one QualifiedName, dimensions: many Dimension, properties: one PropertyBlock }
+            Subcomponent {
+                names: many Name,
+                classifier: one QualifiedName,
+                bindings: one PrototypeBindings,
+                dimensions: many Dimension,
+                elements: many PrototypeActual,
+                properties: one PropertyBlock,
+                modes: one InModes
+            }
+            CallSequence { name: one Name, calls: many Call, properties: one PropertyBlock, modes: one InModes }
+            Call { name: one Name, target: one QualifiedName, properties: one PropertyBlock }
+            Connection { name: one Name, ends: many Path, properties: one PropertyBlock, modes: one InModes }
+            Flow { name: one Name, elements: many Path, properties: one PropertyBlock, modes: one InModes }
+            Mode { names: many Name, properties: one PropertyBlock }
+            ModeTransition { name: one Name, sources: many Path, triggers: many Trigger, target: one Target, properties: one PropertyBlock }
+            Trigger { path: one Path }
+            Target { path: one Path }
+            InModes { modes: many ModeReference }
+            ModeReference { paths: many Path }
+            Annex { name: one Name, modes: one InModes }
+
+            PropertyBlock { properties: many Property }
+            Property { name: one QualifiedName, values: many ModalValue, applies_to: one AppliesTo, binding: one InBinding, modes: one InModes }
+            ModalValue { value: one Term, modes: one InModes }
+            AppliesTo { paths: many Path }
+            InBinding { classifiers: many QualifiedName }
+            Term { name: one QualifiedName, unit: one Unit, path: one Path, terms: many Term, fields: many RecordField }
+            Unit {}
+            RecordField { name: one Name, value: one Term }
+            PropertySet { name: one QualifiedName, definitions: many PropertyDefinition, end: one End }
+            PropertyDefinition { name: one Name, property_type: one PropertyType, value: one Term }
+            PropertyType { literals: many Name, named: one QualifiedName }
+
+            ErrorModel { header: one Header, sections: many Section, end: one End }
+            ErrorFeature { names: many Name, refines: one Path, properties: many ErrorProperty, modes: one InModes }
+            ErrorTransition { sources: many Path, triggers: many Trigger, target: one Target, modes: one InModes }
+            ErrorProperty {
+                name: one Name,
+                model: one QualifiedName,
+                occurrence: one Occurrence,
+                rules: many Rule,
+                condition: one Condition,
+                applies_to: one AppliesTo,
+                modes: one InModes
+            }
+            Occurrence { distribution: one Name, arguments: many Expression }
+            Rule { target: one Path, condition: one Condition }
+            Condition { operands: many Condition, source: one Path, shown: one Shown }
+            Shown { names: many Path }
+            Expression { operands: many Expression, path: one Path }
+        }
+    };
+}
+
+pub(crate) use nodes;

@@ -1,0 +1,106 @@
+//! The kinds of token and node. Node kinds come from the grammar in [`crate::ast`].
+
+macro_rules! syntax_kinds {
+    (
+        punctuation { $($mark:ident $mark_text:literal)* }
+        keywords { $($keyword:ident $keyword_text:literal)* }
+        nodes { $($node:ident)* }
+    ) => {
+        /// The kind of a token or node. A keyword that is used as a name has the kind `Ident`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[repr(u16)]
+        pub enum SyntaxKind {
+            Whitespace,
+            Comment,
+            Eof,
+            Unknown,
+            Number,
+            Text,
+            AnnexText,
+            $($mark,)*
+            Ident,
+            $($keyword,)*
+            Error,
+            $($node,)*
+        }
+
+        impl SyntaxKind {
+            pub(crate) const ALL: &[SyntaxKind] = {
+                use SyntaxKind::*;
+                &[Whitespace, Comment, Eof, Unknown, Number, Text, AnnexText, $($mark,)* Ident, $($keyword,)* Error, $($node,)*]
+            };
+
+            /// The usual spelling of a keyword or a punctuation mark.
+            pub const fn spelling(self) -> Option<&'static str> {
+                match self {
+                    $(SyntaxKind::$mark => Some($mark_text),)*
+                    $(SyntaxKind::$keyword => Some($keyword_text),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+macro_rules! with_tokens {
+    ($($node:ident { $($field:tt)* })*) => {
+        syntax_kinds! {
+            punctuation {
+                LParen "(" RParen ")" LBracket "[" RBracket "]" LBrace "{"
+                RBrace "}" AnnexOpen "{**" AnnexClose "**}" Semicolon ";" Colon ":"
+                ColonColon "::" Comma "," Dot "." DotDot ".." Arrow "->"
+                DelayedArrow "->>" BothArrow "<->" FatArrow "=>" AppendArrow "+=>" Plus "+"
+                Minus "-" Star "*" StarStar "**" Slash "/" Caret "^"
+                At "@" Bang "!"
+            }
+            keywords {
+                AadlbooleanKw "aadlboolean" AadlintegerKw "aadlinteger" AadlrealKw "aadlreal" AadlstringKw "aadlstring"
+                AbstractKw "abstract" AccessKw "access" ActivateKw "activate" AllKw "all"
+                AndKw "and" AnnexKw "annex" AppliesKw "applies" BindingKw "binding"
+                BusKw "bus" CallsKw "calls" ClassifierKw "classifier" ComputeKw "compute"
+                ConnectionsKw "connections" ConstantKw "constant" DataKw "data" DeactivateKw "deactivate"
+                DeltaKw "delta" DerivedKw "derived" DeviceKw "device" EndKw "end"
+                EnumerationKw "enumeration" ErrorKw "error" EventKw "event" ExtendsKw "extends"
+                FalseKw "false" FeatureKw "feature" FeaturesKw "features" FixedKw "fixed"
+                FlowKw "flow" FlowsKw "flows" GroupKw "group" ImplementationKw "implementation"
+                InKw "in" InactiveKw "inactive" InheritKw "inherit" InitialKw "initial"
+                InternalKw "internal" InverseKw "inverse" IsKw "is" ListKw "list"
+                MaskKw "mask" MemoryKw "memory" ModeKw "mode" ModelKw "model"
+                ModesKw "modes" NoneKw "none" NonstandardKw "nonstandard" NotKw "not"
+                OfKw "of" OrKw "or" OrlessKw "orless" OrmoreKw "ormore"
+                OthersKw "others" OutKw "out" PackageKw "package" ParameterKw "parameter"
+                PathKw "path" PoissonKw "poisson" PortKw "port" PrivateKw "private"
+                ProcessKw "process" ProcessorKw "processor" PropagationKw "propagation" PropertiesKw "properties"
+                PropertyKw "property" PrototypeKw "prototype" PrototypesKw "prototypes" ProvidesKw "provides"
+                ProxyKw "proxy" PublicKw "public" RangeKw "range" RecordKw "record"
+                ReferenceKw "reference" RefineKw "refine" RefinedKw "refined" RefinesKw "refines"
+                RenamesKw "renames" RequiresKw "requires" SelfKw "self" ServerKw "server"
+                SetKw "set" SinkKw "sink" SourceKw "source" StateKw "state"
+                SubcomponentsKw "subcomponents" SubprogramKw "subprogram" SystemKw "system" ThreadKw "thread"
+                ToKw "to" TransitionsKw "transitions" TrueKw "true" TypeKw "type"
+                UnitsKw "units" ValueKw "value" VirtualKw "virtual" WhenKw "when"
+                WithKw "with"
+            }
+            nodes { $($node)* }
+        }
+    };
+}
+
+crate::ast::grammar::nodes!(with_tokens);
+
+impl SyntaxKind {
+    /// White space or a comment.
+    pub fn is_trivia(self) -> bool {
+        self <= SyntaxKind::Comment
+    }
+
+    /// A word that some language of the family gives a meaning.
+    pub fn is_keyword(self) -> bool {
+        SyntaxKind::Ident < self && self < SyntaxKind::Error
+    }
+
+    /// An identifier or a keyword.
+    pub fn is_word(self) -> bool {
+        SyntaxKind::Ident <= self && self < SyntaxKind::Error
+    }
+}
