@@ -1,0 +1,115 @@
+//! The inputs: files, and how they group into projects.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ::line_index::LineIndex;
+use salsa::{Durability, Setter};
+
+/// The database that every query takes.
+pub type Db = dyn salsa::Database;
+
+/// A source file.
+#[salsa::input(debug)]
+pub struct File {
+    #[returns(ref)]
+    pub path: PathBuf,
+    #[returns(ref)]
+    pub text: Arc<str>,
+    /// Whether the file ships inside faultnet.
+    #[returns(copy)]
+    pub is_builtin: bool,
+}
+
+/// A folder with a `faultnet.toml`, and the library folders that it names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProjectFolders {
+    pub folder: PathBuf,
+    pub libraries: Vec<PathBuf>,
+}
+
+#[salsa::input(singleton)]
+pub(crate) struct Workspace {
+    #[returns(ref)]
+    pub(crate) files: Vec<File>,
+    #[returns(ref)]
+    pub(crate) projects: Vec<ProjectFolders>,
+}
+
+/// The files and everything computed from them. A clone is a snapshot, whose queries the next change cancels.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+impl Default for Database {
+    fn default() -> Self {
+        Database::with_storage(salsa::Storage::default())
+    }
+}
+
+impl Database {
+    pub(crate) fn with_storage(storage: salsa::Storage<Self>) -> Self {
+        let db = Database { storage };
+        let builtins = crate::builtin::FILES.iter().map(|(name, text)| {
+            File::builder(PathBuf::from(name), Arc::from(*text), true).durability(Durability::HIGH).new(&db)
+        });
+        _ = Workspace::builder(builtins.collect(), Vec::new()).durability(Durability::MEDIUM).new(&db);
+        db
+    }
+
+    /// Adds files, given as path and text.
+    pub fn add_files(&mut self, sources: impl IntoIterator<Item = (PathBuf, Arc<str>)>) -> Vec<File> {
+        let new = |(path, text)| File::builder(path, text, false).durability(Durability::MEDIUM).new(self);
+        let added: Vec<File> = sources.into_iter().map(new).collect();
+        let all = files(self).iter().chain(&added).copied().collect();
+        Workspace::get(self).set_files(self).to(all);
+        added
+    }
+
+    /// Replaces a file's text. From then on the file counts as one that changes often.
+    pub fn set_text(&mut self, file: File, text: Arc<str>) {
+        file.set_text(self).with_durability(Durability::LOW).to(text);
+    }
+
+    /// Takes a file out of the workspace.
+    pub fn remove_file(&mut self, file: File) {
+        let rest = files(self).iter().copied().filter(|&other| other != file).collect();
+        Workspace::get(self).set_files(self).to(rest);
+        self.set_text(file, Arc::from(""));
+    }
+
+    /// Says which folders are projects.
+    pub fn set_projects(&mut self, projects: Vec<ProjectFolders>) {
+        Workspace::get(self).set_projects(self).to(projects);
+    }
+}
+
+/// All files, the built-in ones first.
+pub fn files(db: &Db) -> &[File] {
+    Workspace::get(db).files(db)
+}
+
+/// The tree of a file.
+#[salsa::tracked(returns(ref), no_eq)]
+pub fn parse(db: &dyn salsa::Database, file: File) -> faultnet_syntax::Parse {
+    faultnet_syntax::parse(file.text(db))
+}
+
+/// The lines of a file. A lone carriage return ends a line too, as it does in editors.
+#[salsa::tracked(returns(ref), no_eq)]
+pub fn line_index(db: &dyn salsa::Database, file: File) -> Arc<LineIndex> {
+    Arc::new(index_lines(file.text(db)))
+}
+
+/// The lines of a text, counted as [`line_index`] counts them.
+pub fn index_lines(text: &str) -> LineIndex {
+    if !text.contains('\r') {
+        return LineIndex::new(text);
+    }
+    LineIndex::new(&text.replace("\r\n", " \n").replace('\r', "\n"))
+}

@@ -1,0 +1,326 @@
+//! The dependability model: what every dialect is lowered to, and all that the later stages know of AADL.
+//!
+//! It is plain data. Machines move between states; signals go up and down; conditions read both.
+
+mod condition;
+mod expression;
+mod number;
+mod occurrence;
+mod satisfiability;
+
+pub use condition::Condition;
+pub use expression::{Expression, Parameters};
+pub use number::Number;
+pub(crate) use occurrence::always_leaves;
+pub use occurrence::{Choice, Distribution, Occurrence};
+pub(crate) use satisfiability::witness;
+use smol_str::SmolStr;
+
+use crate::name::Name;
+use crate::span::Span;
+
+/// One iteration of one system.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Model {
+    /// The root implementation, by its qualified name.
+    pub root: Name,
+    pub machines: Vec<Machine>,
+    pub signals: Vec<Signal>,
+    pub dependencies: Vec<Dependency>,
+    pub links: Vec<Link>,
+    /// The error model of the root, whose states define the measures.
+    pub root_machine: Option<usize>,
+    /// What the lowering took for granted, to be listed with the results.
+    pub assumptions: Vec<Assumption>,
+}
+
+/// Something that results depend on and that the model does not say.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Assumption {
+    pub text: String,
+    pub span: Span,
+}
+
+/// An error model instance, or the modes of one component.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Machine {
+    /// The path of the component or connection below the root; empty for the root.
+    pub path: SmolStr,
+    pub kind: MachineKind,
+    /// The error model or classifier that the machine is an instance of.
+    pub model: SmolStr,
+    pub span: Span,
+    pub states: Vec<Name>,
+    pub initial: usize,
+    /// The states that count as failed unless the user names others, and those of them that are catastrophic.
+    pub failed: Vec<usize>,
+    pub catastrophic: Vec<usize>,
+    /// The states in which nothing is wrong: the initial one, and the initial inactive one.
+    pub sound: Vec<usize>,
+    /// The machine whose states are the modes that [`Move::modes`] lists.
+    pub mode_machine: Option<usize>,
+    pub moves: Vec<Move>,
+    pub reactions: Vec<Reaction>,
+    /// For a derived machine: the first rule that holds gives the state.
+    pub mapping: Vec<MappingRule>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MachineKind {
+    ErrorModel,
+    Modes,
+    /// Its state is a function of what is inside it, at this depth below the root.
+    Derived {
+        depth: usize,
+    },
+    /// It holds a memory or a draw that the model implies and does not name.
+    Auxiliary,
+}
+
+/// A change of state that a machine makes of itself: an event or a pulse.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Move {
+    pub from: usize,
+    pub to: usize,
+    /// The event or propagation, where it is declared.
+    pub name: Name,
+    pub occurrence: Occurrence,
+    /// The signal of a pulse.
+    pub raises: Option<usize>,
+    /// The modes in which the move exists; none for all.
+    pub modes: Option<Vec<usize>>,
+    pub span: Span,
+}
+
+/// A change of state that takes no time and happens when a condition holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reaction {
+    pub from: usize,
+    pub to: usize,
+    pub kind: ReactionKind,
+    /// The in propagation where it is declared, or the trigger.
+    pub name: Name,
+    pub condition: Condition<Atom>,
+    pub dependency: Option<usize>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReactionKind {
+    Activation,
+    ModeTransition,
+    NameMatch,
+    GuardIn,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MappingRule {
+    pub state: usize,
+    pub condition: Condition<Atom>,
+    pub span: Span,
+}
+
+/// An out propagation or an architectural event.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signal {
+    /// The propagation or port, where it is declared.
+    pub name: Name,
+    /// The path of the sender.
+    pub sender: SmolStr,
+    pub cause: Cause,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// Raised once per stay in `state`, and caused while `modes` holds there.
+    Level { machine: usize, state: usize, occurrence: Occurrence, modes: Condition<Atom> },
+    /// Raised by a [`Move`].
+    Pulse { machine: usize },
+    /// Raised when a condition holds.
+    Guard { condition: Condition<Atom>, dependency: usize, is_event: bool },
+}
+
+/// What a condition reads, and by which way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Atom {
+    pub subject: Subject,
+    pub link: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Subject {
+    State { machine: usize, state: usize },
+    Signal(usize),
+}
+
+/// The way from a sender to a receiver.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    /// The connections, bindings and calls on the way.
+    pub hops: Vec<Hop>,
+    /// When the way exists.
+    pub active: Condition<Atom>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Hop {
+    /// Such as `connection c1`.
+    pub label: SmolStr,
+    pub span: Span,
+}
+
+/// A subnet of its own: the name matching between two machines, one guard, or the mode transitions of a component.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dependency {
+    pub class: DependencyClass,
+    pub title: String,
+    /// Dependencies with the same `kind` join the model in the same inferred iteration, which takes it as its title.
+    pub kind: String,
+    pub span: Span,
+}
+
+/// In the order of inferred iterations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum DependencyClass {
+    Binding,
+    Connection,
+    Guard,
+    Modes,
+}
+
+impl Atom {
+    pub fn state(machine: usize, state: usize) -> Condition<Atom> {
+        Condition::Atom(Atom { subject: Subject::State { machine, state }, link: None })
+    }
+
+    pub fn signal(signal: usize) -> Condition<Atom> {
+        Condition::Atom(Atom { subject: Subject::Signal(signal), link: None })
+    }
+}
+
+impl Machine {
+    /// A machine that has no moves yet, and no failed state.
+    pub(crate) fn new(
+        path: SmolStr,
+        kind: MachineKind,
+        model: SmolStr,
+        span: Span,
+        states: Vec<Name>,
+        initial: usize,
+    ) -> Machine {
+        let (failed, catastrophic, moves, reactions, mapping) = Default::default();
+        Machine {
+            path,
+            kind,
+            model,
+            span,
+            states,
+            initial,
+            failed,
+            catastrophic,
+            sound: vec![initial],
+            mode_machine: None,
+            moves,
+            reactions,
+            mapping,
+        }
+    }
+
+    /// The failed states; for a machine that names none, all in which something is wrong.
+    pub fn failed_or_faulty_states(&self) -> Vec<usize> {
+        if self.failed.is_empty() {
+            (0..self.states.len()).filter(|it| !self.sound.contains(it)).collect()
+        } else {
+            self.failed.clone()
+        }
+    }
+
+    /// What to call the machine in a message.
+    pub fn label(&self) -> &str {
+        if self.path.is_empty() { "system" } else { &self.path }
+    }
+
+    /// Whether the machine's own immediate moves always leave `state`, in the given mode.
+    pub fn is_vanishing(&self, state: usize, mode: Option<usize>, parameters: &Parameters) -> bool {
+        let moves = self.moves.iter().filter(|it| it.from == state && it.exists_in(mode));
+        occurrence::always_leaves(moves.map(|it| (&it.occurrence, it.raises.is_some())), parameters)
+    }
+}
+
+impl Move {
+    /// `mode` is none for a machine whose moves name no modes.
+    pub fn exists_in(&self, mode: Option<usize>) -> bool {
+        self.modes.as_ref().zip(mode).is_none_or(|(modes, mode)| modes.contains(&mode))
+    }
+}
+
+impl Model {
+    /// Every occurrence, with the event or propagation that has it and the path of its machine.
+    pub fn occurrences(&self) -> impl Iterator<Item = (&str, &Name, &Occurrence)> {
+        let moves = self
+            .machines
+            .iter()
+            .flat_map(|machine| machine.moves.iter().map(|it| (machine.path.as_str(), &it.name, &it.occurrence)));
+        moves.chain(self.signals.iter().filter_map(|signal| match &signal.cause {
+            Cause::Level { occurrence, .. } => Some((signal.sender.as_str(), &signal.name, occurrence)),
+            _ => None,
+        }))
+    }
+
+    /// [`Model::occurrences`], to be changed, with the name of the error model as well.
+    pub fn for_each_occurrence_mut(&mut self, mut visit: impl FnMut([&str; 2], &Name, &mut Occurrence)) {
+        for Machine { path, model, moves, .. } in &mut self.machines {
+            moves.iter_mut().for_each(|it| visit([path, model], &it.name, &mut it.occurrence));
+        }
+        for signal in &mut self.signals {
+            if let Cause::Level { machine, occurrence, .. } = &mut signal.cause {
+                visit([&self.machines[*machine].path, &self.machines[*machine].model], &signal.name, occurrence);
+            }
+        }
+    }
+
+    /// For each signal, whether a machine depends on it, directly or through guards.
+    pub fn heard_signals(&self) -> Vec<bool> {
+        let mut heard = vec![false; self.signals.len()];
+        let mut pending: Vec<&Condition<Atom>> = Vec::new();
+        for machine in &self.machines {
+            pending.extend(machine.reactions.iter().map(|it| &it.condition));
+            pending.extend(machine.mapping.iter().map(|it| &it.condition));
+        }
+        while let Some(condition) = pending.pop() {
+            condition.for_each_atom(&mut |atom, _| {
+                if let Subject::Signal(signal) = atom.subject
+                    && !std::mem::replace(&mut heard[signal], true)
+                    && let Cause::Guard { condition, .. } = &self.signals[signal].cause
+                {
+                    pending.push(condition);
+                }
+            });
+        }
+        heard
+    }
+
+    /// ` when a is in X and b shows Y`, cut short after a few facts; nothing if there are none.
+    pub(crate) fn describe_all(&self, facts: &[Subject]) -> String {
+        const MOST: usize = 6;
+        let described: Vec<String> = facts.iter().take(MOST).map(|&fact| self.describe(fact)).collect();
+        let (start, end) =
+            (if facts.is_empty() { "" } else { " when " }, if facts.len() > MOST { " and so on" } else { "" });
+        format!("{start}{}{end}", described.join(" and "))
+    }
+
+    /// `sensor is in Down`, `sensor shows Lost`.
+    pub fn describe(&self, subject: Subject) -> String {
+        match subject {
+            Subject::State { machine, state } => {
+                let machine = &self.machines[machine];
+                let mode = if machine.kind == MachineKind::Modes { "mode " } else { "" };
+                format!("`{}` is in {mode}`{}`", machine.label(), machine.states[state])
+            }
+            Subject::Signal(signal) => {
+                format!("`{}` shows `{}`", self.signals[signal].sender, self.signals[signal].name)
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+use super::{Code, Diagnostic, Fix, Severity};
+use crate::hir::TriggerKind;
+use crate::lower::Behaviour;
+
+pub(crate) const CODE: Code = Code {
+    name: "missing-occurrence",
+    severity: Severity::Warning,
+    explanation: "An event or out propagation triggers a transition and has no `Occurrence`, neither in its error model \
+        nor in the component. It is taken as `fixed 1`.",
+    example: &[[
+        "Reset: error event {Occurrence => poisson 2};",
+        "«Reset»: error event;",
+        "Reset: error event {Occurrence => poisson 2};",
+    ]],
+};
+
+pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
+    behaviour.steps.iter().filter(|step| step.is_own() && step.occurrence.is_none()).map(|step| {
+        let (feature, occurrence) = (step.name.clone(), if step.kind == TriggerKind::Event { "poisson 1.0e-4" } else { "fixed 1" });
+        let message = format!("`{feature}` has no occurrence, so it is taken to happen at once and for certain. Give it `Occurrence => poisson RATE` or `fixed PROBABILITY`.");
+        CODE.at(feature.span, message).with_fix(Fix::AddOccurrence { feature, occurrence })
+    })
+}

@@ -1,0 +1,20 @@
+use super::{Code, Diagnostic, Severity};
+use crate::dependability::Model;
+use crate::name::listed;
+
+pub(crate) const CODE: Code = Code {
+    name: "no-failed-state",
+    severity: Severity::Warning,
+    explanation: "Measures of the whole system need a root with an error model, and states of it that count as failed: \
+        `Failed`, `Catastrophic`, or those given with `--failed`. Without them only the components' measures are \
+        given.",
+    example: &[],
+};
+
+pub fn at(model: &Model) -> Diagnostic {
+    let root = &model.root;
+    CODE.at(root.span, match model.root_machine.map(|it| &model.machines[it]) {
+        Some(machine) => format!("none of the states of `{root}` ({}) counts as failed, so only its components have measures. Call one `Failed`, or name some with `--failed`.", listed(&machine.states)),
+        None => format!("`{root}` has no state mapping that says when it has failed, so only its components have measures. Give it an error model with a state `Failed`, derived from its subcomponents."),
+    })
+}

@@ -1,0 +1,40 @@
+use super::{Code, Diagnostic, Severity};
+use crate::dependability::{Atom, Condition, Model, witness};
+use crate::hir::{Formula, Rule};
+
+pub(crate) const CODE: Code = Code {
+    name: "overlapping-guards",
+    severity: Severity::Warning,
+    explanation: "Two rules of one guard can hold together. Both then apply, which is seldom meant: only an earlier `mask` \
+        wins over another rule.",
+    example: &[[
+        "Model => Sink.basic;",
+        "Model => Sink.basic;\nGuard_In => Lost when command[Lost], «mask when command[Down]» applies to command;",
+        "Model => Sink.basic;\nGuard_In => Lost when command[Lost], mask when others applies to command;",
+    ]],
+};
+
+/// Checking every pair of a longer guard would hold up typing.
+const MOST_RULES: usize = 50;
+
+/// Each rule comes with its condition, from which the earlier masks are already taken out.
+pub(crate) fn check(model: &Model, rules: &[(&Rule, Condition<Atom>)], found: &mut Vec<Diagnostic>) {
+    let key = |rule: &Rule| rule.target.as_ref().map(|target| target.key.clone());
+    let rules: Vec<_> = rules.iter().filter(|(rule, _)| rule.condition != Formula::Others).take(MOST_RULES).collect();
+    for (index, (later, second)) in rules.iter().enumerate() {
+        let rivals = rules[..index].iter().filter(|(earlier, _)| key(earlier) != key(later));
+        let overlap = rivals.into_iter().find_map(|(earlier, first)| {
+            Some((earlier, earlier.target.as_ref()?, witness(model, &first.clone().and(second.clone()))?))
+        });
+        let Some((earlier, target, facts)) = overlap else { continue };
+        let effect = later
+            .target
+            .as_ref()
+            .map_or("the mask has no effect then".into(), |it| format!("both `{target}` and `{it}` occur then"));
+        let message = format!(
+            "this rule and the one for `{target}` hold together{}, so {effect}. Make them exclude each other.",
+            model.describe_all(&facts)
+        );
+        found.push(CODE.at(later.span, message).with_related([(earlier.span, "the other rule".into())]));
+    }
+}

@@ -1,0 +1,18 @@
+use super::{Code, Diagnostic, Fix, Severity};
+use crate::name::Name;
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "self-loop-event",
+    severity: Severity::Error,
+    explanation: "An event must change the state of its component; otherwise it has no physical meaning (thesis III.1).",
+    example: &[["Ok -[Fault]-> Down;", "Ok -[Fault]-> Down;\n«Down -[Fault]-> Down;»", "Ok -[Fault]-> Down;"]],
+};
+
+/// `removable` is the part of the transition that makes the loop.
+pub(crate) fn at(transition: Span, state: &Name, event: &Name, removable: Option<Span>) -> Diagnostic {
+    let message = format!(
+        "`{event}` leads from `{state}` back to `{state}`, so nothing could tell that it happened. Lead it to another state, or remove it."
+    );
+    CODE.at(transition, message).with_fix(removable.map(Fix::RemoveFromTransition))
+}

@@ -1,0 +1,23 @@
+use super::{Code, Diagnostic, Fix, Severity};
+use crate::name::Name;
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "self-loop-in-propagation",
+    severity: Severity::Error,
+    explanation: "An in propagation must change the state of its receiver. One that does not would be taken again and \
+        again while its cause stands, and time would never pass (thesis III.2.1).",
+    example: &[[
+        "Open -[in Lost]-> Shut;",
+        "Open -[in Lost]-> Shut;\n«Shut -[in Lost]-> Shut;»",
+        "Open -[in Lost]-> Shut;",
+    ]],
+};
+
+/// `removable` is the part of the transition that makes the loop.
+pub(crate) fn at(transition: Span, state: &Name, propagation: &Name, removable: Option<Span>) -> Diagnostic {
+    let message = format!(
+        "`in {propagation}` leads from `{state}` back to `{state}`, so it would be taken for ever without time passing. Lead it to another state, or remove it: a state ignores what it has no transition for."
+    );
+    CODE.at(transition, message).with_fix(removable.map(Fix::RemoveFromTransition))
+}

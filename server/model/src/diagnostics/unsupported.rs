@@ -1,0 +1,19 @@
+use super::{Code, Diagnostic, Severity};
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "unsupported",
+    severity: Severity::Error,
+    explanation: "The construct is valid, but faultnet cannot give it a meaning in this analysis. It refuses rather than \
+        guess.",
+    example: &[[
+        "valve: device Valve.impl;",
+        "valve: device Valve.impl;\n«spares: device Valve[];»",
+        "valve: device Valve.impl;\nspares: device Valve[2];",
+    ]],
+};
+
+/// `what` names the construct, and `advice` is a sentence.
+pub fn at(span: Span, what: &str, advice: &str) -> Diagnostic {
+    CODE.at(span, format!("faultnet cannot evaluate {what}. {advice}"))
+}

@@ -1,0 +1,197 @@
+//! Splits a file into declarations. Every later query reads one declaration's subtree and never the file, which is
+//! why an edit re-runs nothing that does not depend on the declaration that it touches.
+
+use std::hash::{BuildHasher, Hash};
+
+use faultnet_syntax::ast::{self, AstNode};
+use faultnet_syntax::{GreenNode, SyntaxKind, SyntaxNode, TextRange, TextSize};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smol_str::{SmolStr, SmolStrBuilder};
+
+use crate::db::{Db, File, parse};
+use crate::hir::{Marker, marker_text};
+use crate::name::Key;
+use crate::span::{Anchor, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
+pub(crate) enum DeclarationKind {
+    /// The name after `package`.
+    Package,
+    /// The name after a package's `end`.
+    PackageEnd,
+    /// The `properties` section of a package.
+    PackageProperties,
+    /// `with` or `renames`.
+    Import,
+    PropertySet,
+    Classifier,
+    ErrorModel,
+    /// What belongs in a subclause and stands in a library.
+    Misplaced,
+}
+
+/// Something that a file or a package declares.
+#[salsa::tracked(debug)]
+pub(crate) struct Declaration<'db> {
+    #[returns(copy)]
+    pub(crate) file: File,
+    #[returns(copy)]
+    pub(crate) anchor: Anchor,
+    #[returns(copy)]
+    pub(crate) kind: DeclarationKind,
+    /// The package as it is written; empty outside any package.
+    #[returns(ref)]
+    pub(crate) package: SmolStr,
+    #[returns(ref)]
+    pub(crate) name: SmolStr,
+    #[returns(copy)]
+    pub(crate) is_private: bool,
+    #[tracked]
+    #[returns(ref)]
+    pub(crate) green: GreenNode,
+    /// The iteration marker in force where an error model stands.
+    #[tracked]
+    #[returns(ref)]
+    pub(crate) marker: Option<Marker>,
+}
+
+impl<'db> Declaration<'db> {
+    pub(crate) fn syntax(self, db: &'db Db) -> SyntaxNode {
+        SyntaxNode::new_root(self.green(db).clone())
+    }
+
+    pub(crate) fn span(self, db: &'db Db, range: TextRange) -> Span {
+        Span { file: self.file(db), anchor: self.anchor(db), range }
+    }
+
+    /// `Package::Name`
+    pub(crate) fn qualified_name(self, db: &'db Db) -> String {
+        match self.package(db).as_str() {
+            "" => self.name(db).to_string(),
+            package => format!("{package}::{}", self.name(db)),
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Placed<'db>(Declaration<'db>, TextRange);
+
+/// The declarations of a file with their ranges, in source order.
+#[salsa::tracked(returns(ref))]
+pub(crate) fn placed<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Placed<'db>> {
+    let mut collector = Collector { db, file, found: Vec::new(), seen: FxHashMap::default() };
+    collector.container(&parse(db, file).syntax(), &SmolStr::default(), false);
+    collector.found
+}
+
+/// The declarations of a file. Unlike [`placed`], this stays the same when one of them grows.
+#[salsa::tracked(returns(ref))]
+pub(crate) fn declarations<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Declaration<'db>> {
+    placed(db, file).iter().map(|Placed(declaration, _)| *declaration).collect()
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+pub(crate) fn offsets(db: &dyn salsa::Database, file: File) -> FxHashMap<Anchor, TextSize> {
+    placed(db, file).iter().map(|Placed(declaration, range)| (declaration.anchor(db), range.start())).collect()
+}
+
+/// The declaration that holds an offset, and where it starts.
+pub(crate) fn declaration_at(db: &Db, file: File, offset: TextSize) -> Option<(Declaration<'_>, TextSize)> {
+    let all = placed(db, file);
+    let Placed(declaration, range) = all[..all.partition_point(|Placed(_, range)| range.start() <= offset)].last()?;
+    range.contains_inclusive(offset).then_some((*declaration, range.start()))
+}
+
+struct Collector<'db> {
+    db: &'db Db,
+    file: File,
+    found: Vec<Placed<'db>>,
+    seen: FxHashMap<u64, u32>,
+}
+
+impl Collector<'_> {
+    fn container(&mut self, container: &SyntaxNode, package: &SmolStr, is_private: bool) {
+        let mut marker = None;
+        for child in container.children_with_tokens() {
+            let node = match child {
+                faultnet_syntax::NodeOrToken::Node(node) => node,
+                faultnet_syntax::NodeOrToken::Token(token) => {
+                    if token.kind() == SyntaxKind::Comment {
+                        marker = marker_text(token.text()).filter(|it| !it.is_until).or(marker);
+                    }
+                    continue;
+                }
+            };
+            let (kind, name) = match node.kind() {
+                SyntaxKind::Package => {
+                    self.package(&node);
+                    continue;
+                }
+                SyntaxKind::Annex => {
+                    self.container(&node, package, is_private);
+                    continue;
+                }
+                SyntaxKind::With | SyntaxKind::Alias => (DeclarationKind::Import, SmolStr::default()),
+                SyntaxKind::PropertySet => (DeclarationKind::PropertySet, declared_name(&node)),
+                SyntaxKind::Classifier => (DeclarationKind::Classifier, name_in_header(&node)),
+                SyntaxKind::ErrorModel => (DeclarationKind::ErrorModel, name_in_header(&node)),
+                SyntaxKind::ErrorProperty => (DeclarationKind::Misplaced, SmolStr::default()),
+                _ => continue,
+            };
+            let marker = marker.clone().filter(|_| kind == DeclarationKind::ErrorModel);
+            let package = if kind == DeclarationKind::PropertySet { name.clone() } else { package.clone() };
+            self.add(&node, kind, package, name, is_private, marker);
+        }
+    }
+
+    fn package(&mut self, node: &SyntaxNode) {
+        let name = declared_name(node);
+        for child in node.children() {
+            let (part, kind) = match child.kind() {
+                SyntaxKind::QualifiedName => (child, DeclarationKind::Package),
+                SyntaxKind::Section => (child, DeclarationKind::PackageProperties),
+                SyntaxKind::End => (child, DeclarationKind::PackageEnd),
+                _ => {
+                    if let Some(part) = ast::PackagePart::cast(child) {
+                        self.container(part.syntax(), &name, part.has(SyntaxKind::PrivateKw));
+                    }
+                    continue;
+                }
+            };
+            self.add(&part, kind, name.clone(), name.clone(), false, None);
+        }
+    }
+
+    fn add(
+        &mut self,
+        node: &SyntaxNode,
+        kind: DeclarationKind,
+        package: SmolStr,
+        name: SmolStr,
+        is_private: bool,
+        marker: Option<Marker>,
+    ) {
+        fn hash(value: impl Hash) -> u64 {
+            FxBuildHasher.hash_one(value)
+        }
+        let identity = hash((kind, Key::new(&package), Key::new(&name)));
+        let namesakes = self.seen.entry(identity).or_default();
+        *namesakes += 1;
+        let anchor = Anchor(hash((identity, *namesakes)) | 1);
+        let green = node.green().into_owned();
+        let declaration = Declaration::new(self.db, self.file, anchor, kind, package, name, is_private, green, marker);
+        self.found.push(Placed(declaration, node.text_range()));
+    }
+}
+
+fn name_in_header(node: &SyntaxNode) -> SmolStr {
+    node.first_child().map(|header| declared_name(&header)).unwrap_or_default()
+}
+
+fn declared_name(node: &SyntaxNode) -> SmolStr {
+    let mut text = SmolStrBuilder::new();
+    if let Some(name) = node.children().find_map(ast::QualifiedName::cast) {
+        name.tokens().for_each(|token| text.push_str(token.text()));
+    }
+    text.finish()
+}

@@ -1,0 +1,62 @@
+//! The iterations of a model: declared by markers and `extends`, or inferred from its dependencies.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+
+use crate::dependability::Model;
+use crate::hir::Marker;
+
+const FIRST_TITLE: &str = "components in isolation";
+
+/// One step in the construction of a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Iteration {
+    pub number: u32,
+    pub title: String,
+}
+
+/// Nothing if the markers name no iteration after the first.
+pub(crate) fn declared(markers: &[Marker]) -> Option<Vec<Iteration>> {
+    let mut titles: BTreeMap<u32, &str> = BTreeMap::from([(1, "")]);
+    for marker in markers {
+        let title = titles.entry(marker.number + u32::from(marker.is_until)).or_default();
+        if title.is_empty() && !marker.is_until {
+            *title = &marker.title;
+        }
+    }
+    let iteration = |(&number, &title): (&u32, &&str)| match title {
+        "" if number == 1 => Iteration { number, title: FIRST_TITLE.into() },
+        "" => Iteration { number, title: format!("iteration {number}") },
+        _ => Iteration { number, title: title.into() },
+    };
+    (titles.len() > 1).then(|| titles.iter().map(iteration).collect())
+}
+
+/// The kinds of dependency that make some machine react, in the order in which they join the model.
+fn kinds(model: &Model) -> Vec<&str> {
+    let reactions = model.machines.iter().flat_map(|machine| &machine.reactions);
+    let mut used: Vec<usize> = reactions.filter_map(|reaction| reaction.dependency).collect();
+    used.sort_by_key(|&index| (model.dependencies[index].class, index));
+    let kinds: IndexMap<&str, ()> =
+        used.into_iter().map(|index| (model.dependencies[index].kind.as_str(), ())).collect();
+    kinds.into_keys().collect()
+}
+
+pub(crate) fn inferred(model: &Model) -> Vec<Iteration> {
+    let titles = [FIRST_TITLE].into_iter().chain(kinds(model));
+    titles.zip(1..).map(|(title, number)| Iteration { number, title: title.into() }).collect()
+}
+
+/// The model without the dependencies of later inferred iterations.
+pub(crate) fn restrict(model: &Model, iteration: u32) -> Model {
+    let present: rustc_hash::FxHashSet<&str> =
+        kinds(model).into_iter().take(iteration.saturating_sub(1) as usize).collect();
+    let mut restricted = model.clone();
+    for machine in &mut restricted.machines {
+        machine
+            .reactions
+            .retain(|it| it.dependency.is_none_or(|index| present.contains(model.dependencies[index].kind.as_str())));
+    }
+    restricted
+}

@@ -1,0 +1,141 @@
+//! From the instance of a root to its dependability model.
+
+mod behaviour;
+mod first_annex;
+mod guard_cycles;
+mod modes;
+
+use std::rc::Rc;
+
+pub(crate) use behaviour::{ALL_MODES, Behaviour, Step};
+pub(crate) use first_annex::{Unmatched, standalone_behaviour};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use crate::db::Db;
+use crate::dependability::{Assumption, Atom, Condition, Dependency, Hop, Link, Model, Subject};
+use crate::findings::Findings;
+use crate::hir::{self, Formula, Marker};
+use crate::instance::Instance;
+use crate::items::Declaration;
+use crate::name::Name;
+use crate::span::Span;
+
+/// Stands for the last iteration, whatever its number.
+pub(crate) const LAST_ITERATION: u32 = u32::MAX;
+
+pub(crate) type When = Condition<Atom>;
+
+pub(crate) struct Lowered<'db> {
+    pub(crate) model: Model,
+    pub(crate) findings: Findings,
+    /// The declarations that the model is made from.
+    pub(crate) used: IndexSet<Declaration<'db>>,
+    pub(crate) missing: Vec<(Declaration<'db>, &'db hir::Qualified)>,
+    pub(crate) markers: Vec<Marker>,
+}
+
+/// The model under construction, and what all dialects share: modes, activity and links.
+struct Builder<'a, 'db> {
+    db: &'db Db,
+    instance: &'a Instance<'db>,
+    iteration: u32,
+    out: Lowered<'db>,
+    mode_views: FxHashMap<usize, Option<Rc<modes::ModeView>>>,
+    activity: FxHashMap<usize, When>,
+}
+
+pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) -> Lowered<'db> {
+    let instance = Instance::new(db, root);
+    let model = Model {
+        root: Name::new(root.qualified_name(db), root.defining_name(db).span),
+        machines: Vec::new(),
+        signals: Vec::new(),
+        dependencies: Vec::new(),
+        links: Vec::new(),
+        root_machine: None,
+        assumptions: Vec::new(),
+    };
+    let classifiers: IndexSet<_> =
+        instance.components.iter().filter_map(|it| it.classifier).chain(instance.groups.iter().copied()).collect();
+    let used: IndexSet<_> =
+        classifiers.iter().flat_map(|&it| &crate::scope::lineage(db, it).declarations).copied().collect();
+    let markers = used.iter().flat_map(|&it| &hir::classifier(db, it).markers).cloned().collect();
+    let findings = Findings { diagnostics: instance.problems.clone(), ..Findings::default() };
+    let out = Lowered { model, findings, used, missing: instance.missing.clone(), markers };
+    let mut builder = Builder {
+        db,
+        instance: &instance,
+        iteration,
+        out,
+        mode_views: FxHashMap::default(),
+        activity: FxHashMap::default(),
+    };
+    first_annex::lower(&mut builder);
+    let Lowered { model, findings, .. } = &mut builder.out;
+    guard_cycles::check(model, findings);
+    model.assumptions =
+        std::mem::take(&mut model.assumptions).into_iter().collect::<IndexSet<_>>().into_iter().collect();
+    builder.out
+}
+
+impl Builder<'_, '_> {
+    fn is_live(&self, component: usize) -> bool {
+        self.instance.components[component].life.includes(self.iteration)
+    }
+
+    fn assume(&mut self, span: Span, text: String) {
+        self.out.model.assumptions.push(Assumption { text, span });
+    }
+
+    fn add_dependency(&mut self, dependency: Dependency) -> usize {
+        self.out.model.dependencies.push(dependency);
+        self.out.model.dependencies.len() - 1
+    }
+
+    fn add_link(&mut self, hops: Vec<Hop>, active: When) -> usize {
+        self.out.model.links.push(Link { hops, active });
+        self.out.model.links.len() - 1
+    }
+
+    /// `seen` as it is seen at the far end of a link: it holds only while the link exists.
+    fn through(&self, link: usize, seen: &When) -> When {
+        let linked = seen.substitute(&mut |atom, _| Condition::Atom(Atom { link: Some(link), ..atom }));
+        linked.and(self.out.model.links[link].active.clone())
+    }
+
+    /// The name of a component's classifier, or of the component if it has none.
+    fn classifier_name(&self, component: usize) -> smol_str::SmolStr {
+        let classifier = self.instance.components[component].classifier;
+        classifier.map_or_else(|| self.instance.label(component), |it| it.name(self.db).clone())
+    }
+}
+
+/// The condition that a formula stands for. An atom gives several conditions if it reads an array: any of them makes
+/// it hold, and each counts by itself in `ormore` and `orless`.
+fn condition_of<A>(formula: &Formula<A>, others: &When, atom: &mut impl FnMut(&A) -> Vec<When>) -> When {
+    let mut counted = |parts: &[Formula<A>]| -> Vec<When> {
+        let part = |part: &Formula<A>| match part {
+            Formula::Atom(it) => atom(it),
+            _ => vec![condition_of(part, others, atom)],
+        };
+        parts.iter().flat_map(part).collect()
+    };
+    match formula {
+        Formula::Others => others.clone(),
+        Formula::OrMore(count, parts) => Condition::at_least(*count, counted(parts)),
+        Formula::OrLess(count, parts) => !Condition::at_least(count.saturating_add(1), counted(parts)),
+        Formula::Or(parts) => Condition::any(counted(parts)),
+        Formula::And(parts) => Condition::all(parts.iter().map(|part| condition_of(part, others, atom))),
+        Formula::Not(inner) => !condition_of(inner, others, atom),
+        Formula::Atom(it) => Condition::any(atom(it)),
+    }
+}
+
+/// The signals that a condition mentions.
+fn signals_in(condition: &When) -> impl Iterator<Item = usize> + use<> {
+    condition.atoms().into_iter().filter_map(|(atom, _)| match atom.subject {
+        Subject::Signal(signal) => Some(signal),
+        Subject::State { .. } => None,
+    })
+}

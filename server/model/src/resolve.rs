@@ -1,0 +1,47 @@
+//! Resolves the names in one declaration. Names that depend on how components are put together, such as the states
+//! that a guard reads, are resolved while a root is lowered.
+
+mod classifier;
+mod error_model;
+mod packages;
+mod properties;
+
+pub(crate) use classifier::member_symbol;
+pub(crate) use error_model::{feature_candidates, feature_symbol};
+use faultnet_syntax::ast::{self, AstNode};
+
+use crate::db::Db;
+use crate::diagnostics::misplaced;
+use crate::findings::Findings;
+use crate::hir::{self, Lowering};
+use crate::items::{Declaration, DeclarationKind};
+
+pub(crate) struct Resolver<'db> {
+    pub(crate) db: &'db Db,
+    pub(crate) declaration: Declaration<'db>,
+    pub(crate) findings: Findings,
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn resolve<'db>(db: &'db dyn salsa::Database, declaration: Declaration<'db>) -> Findings {
+    let mut resolver = Resolver { db, declaration, findings: Findings::default() };
+    match declaration.kind(db) {
+        DeclarationKind::Classifier => resolver.classifier(hir::classifier(db, declaration)),
+        DeclarationKind::ErrorModel => resolver.error_model(hir::error_model(db, declaration)),
+        DeclarationKind::PropertySet => resolver.property_set(hir::property_set(db, declaration)),
+        DeclarationKind::Import => resolver.imports(hir::imports(db, declaration)),
+        DeclarationKind::Package | DeclarationKind::PackageEnd => resolver.package_name(),
+        DeclarationKind::PackageProperties => {
+            let root = declaration.syntax(db);
+            let properties = Lowering::new(db, declaration, &root).properties(ast::Section::cast(root));
+            resolver.properties(&properties, None, None);
+        }
+        DeclarationKind::Misplaced => {
+            let property = ast::ErrorProperty::cast(declaration.syntax(db));
+            if let Some(property) = property.filter(|it| it.has(faultnet_syntax::SyntaxKind::FatArrow)) {
+                resolver.findings.report(misplaced::property_in_library(declaration.span(db, property.range())));
+            }
+        }
+    }
+    resolver.findings
+}

@@ -1,0 +1,227 @@
+//! Finds declarations by name. Where several files declare one package, the nearest wins.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::db::{Db, File, Workspace, files};
+use crate::hir::{self, Import, Qualified};
+use crate::items::{Declaration, DeclarationKind, declarations};
+use crate::name::Key;
+
+pub(crate) type OrderedMap<K, V> = IndexMap<K, V, FxBuildHasher>;
+
+/// What one file declares in one package or property set. The package with the empty name holds what stands in none.
+#[derive(Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct PackageScope<'db> {
+    pub(crate) heading: Option<Declaration<'db>>,
+    pub(crate) imports: Vec<Declaration<'db>>,
+    pub(crate) members: OrderedMap<(DeclarationKind, Key), Declaration<'db>>,
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn file_scope<'db>(db: &'db dyn salsa::Database, file: File) -> OrderedMap<Key, PackageScope<'db>> {
+    let mut packages: OrderedMap<Key, PackageScope> = OrderedMap::default();
+    for &declaration in declarations(db, file) {
+        let package = packages.entry(Key::new(declaration.package(db))).or_default();
+        match declaration.kind(db) {
+            DeclarationKind::Package | DeclarationKind::PropertySet => _ = package.heading.get_or_insert(declaration),
+            DeclarationKind::Import => package.imports.push(declaration),
+            kind => _ = package.members.entry((kind, Key::new(declaration.name(db)))).or_insert(declaration),
+        }
+    }
+    packages
+}
+
+#[salsa::tracked(returns(ref))]
+fn package_names(db: &dyn salsa::Database, file: File) -> Vec<Key> {
+    file_scope(db, file).keys().cloned().collect()
+}
+
+/// The files that declare each package.
+#[salsa::tracked(returns(ref))]
+pub(crate) fn package_index(db: &dyn salsa::Database) -> FxHashMap<Key, Vec<File>> {
+    let mut index: FxHashMap<Key, Vec<File>> = FxHashMap::default();
+    for &file in files(db) {
+        for name in package_names(db, file) {
+            index.entry(name.clone()).or_default().push(file);
+        }
+    }
+    index
+}
+
+/// Smaller is nearer: the file itself, its project, the project's libraries, other files, built-in files.
+fn distance(db: &Db, from: File, to: File) -> (u8, usize, usize) {
+    if from == to || from.is_builtin(db) && to.is_builtin(db) {
+        return (0, 0, 0);
+    }
+    let (here, there): (&Path, &Path) = (from.path(db), to.path(db));
+    let projects = Workspace::get(db).projects(db).iter().filter(|project| here.starts_with(&project.folder));
+    let class = match projects.max_by_key(|project| project.folder.as_os_str().len()) {
+        _ if to.is_builtin(db) => 4,
+        Some(project) if there.starts_with(&project.folder) => 1,
+        Some(project) if project.libraries.iter().any(|library| there.starts_with(library)) => 2,
+        _ => 3,
+    };
+    let shared = here.components().zip(there.components()).take_while(|(a, b)| a == b).count();
+    (class, here.components().count() - shared, there.components().count() - shared)
+}
+
+/// The parts of a package that `from` sees, nearest first. A named package is seen only at the smallest distance.
+pub(crate) fn package_parts<'db>(db: &'db Db, from: File, package: &Key) -> Vec<&'db PackageScope<'db>> {
+    let mut found = package_index(db).get(package).cloned().unwrap_or_default();
+    if found.len() > 1 {
+        found.sort_by_cached_key(|&file| (distance(db, from, file), file.path(db)));
+        if !package.as_str().is_empty() {
+            let nearest = distance(db, from, found[0]);
+            // A package may keep its private part in a second file of the same folder.
+            let is_private_part = |file: File| {
+                let mut members = file_scope(db, file).get(package).into_iter().flat_map(|it| it.members.values());
+                members.any(|member| member.is_private(db))
+            };
+            let beside = |file: File| found[0] == from && file.path(db).parent() == from.path(db).parent();
+            let seen = |&file: &File| {
+                distance(db, from, file) == nearest || beside(file) && (is_private_part(file) || is_private_part(from))
+            };
+            found = found.iter().copied().filter(seen).collect();
+        }
+    }
+    found.into_iter().filter_map(|file| file_scope(db, file).get(package)).collect()
+}
+
+/// The imports in force in a declaration.
+pub(crate) fn imports_of<'db>(db: &'db Db, from: Declaration<'db>) -> impl Iterator<Item = &'db Import> {
+    let own = (from.kind(db) == DeclarationKind::PropertySet).then(|| &hir::property_set(db, from).imports);
+    let package = file_scope(db, from.file(db)).get(&Key::new(from.package(db)));
+    let declared = package.into_iter().flat_map(|package| &package.imports).flat_map(move |&it| hir::imports(db, it));
+    own.into_iter().flatten().chain(declared)
+}
+
+/// The package that `written` stands for, which differs if it is an alias.
+pub(crate) fn real_package(db: &Db, from: Declaration, written: &Key) -> Key {
+    let renamed = imports_of(db, from).find_map(|import| match import {
+        Import::Package { alias, package } if alias.key == *written => Some(package.key.clone()),
+        _ => None,
+    });
+    renamed.unwrap_or_else(|| written.clone())
+}
+
+pub(crate) fn find_in_package<'db>(
+    db: &'db Db,
+    from: File,
+    package: &Key,
+    kind: DeclarationKind,
+    name: &Key,
+) -> Option<Declaration<'db>> {
+    let wanted = (kind, name.clone());
+    let own = file_scope(db, from).get(package).and_then(|part| part.members.get(&wanted));
+    own.or_else(|| package_parts(db, from, package).into_iter().find_map(|part| part.members.get(&wanted))).copied()
+}
+
+/// The classifier or error model that a name means in a declaration.
+pub(crate) fn find<'db>(
+    db: &'db Db,
+    from: Declaration<'db>,
+    kind: DeclarationKind,
+    name: &Qualified,
+) -> Option<Declaration<'db>> {
+    let (file, key, own) = (from.file(db), name.key(), Key::new(from.package(db)));
+    let in_package = |package: &Key, key: &Key| find_in_package(db, file, package, kind, key);
+    if let Some(package) = &name.package {
+        return in_package(&real_package(db, from, &package.key), &key);
+    }
+    let imported = || {
+        imports_of(db, from).find_map(|import| match import {
+            Import::All(package) => in_package(&package.key, &key),
+            Import::Classifier { alias, target } if alias.as_ref().unwrap_or(&target.name).key == name.name.key => {
+                let package = target.package.as_ref().map_or(own.clone(), |it| real_package(db, from, &it.key));
+                in_package(&package, &name.rest.last().map_or(target.key(), |it| target.name.key.dot(&it.key)))
+            }
+            _ => None,
+        })
+    };
+    in_package(&own, &key).or_else(imported).or_else(|| in_package(&Key::default(), &key))
+}
+
+/// The name without its implementation part.
+pub(crate) fn type_part(name: &Qualified) -> Qualified {
+    Qualified { rest: Vec::new(), ..name.clone() }
+}
+
+/// The property set of this name that `from` sees.
+pub(crate) fn find_property_set<'db>(db: &'db Db, from: File, name: &Key) -> Option<Declaration<'db>> {
+    let headings = package_parts(db, from, name).into_iter().filter_map(|part| part.heading);
+    headings.into_iter().find(|heading| heading.kind(db) == DeclarationKind::PropertySet)
+}
+
+/// The property sets whose names need no qualifier.
+pub(crate) const PREDECLARED: [&str; 8] = [
+    "aadl_project",
+    "communication_properties",
+    "deployment_properties",
+    "memory_properties",
+    "modeling_properties",
+    "programming_properties",
+    "thread_properties",
+    "timing_properties",
+];
+
+#[salsa::tracked(returns(ref))]
+fn definition_index<'db>(db: &'db dyn salsa::Database, set: Declaration<'db>) -> FxHashMap<Key, usize> {
+    let definitions = hir::property_set(db, set).definitions.iter().enumerate().rev();
+    definitions.map(|(index, definition)| (definition.name.key.clone(), index)).collect()
+}
+
+/// The property sets that a name with this qualifier is looked up in.
+pub(crate) fn property_sets<'db>(
+    db: &'db Db,
+    from: Declaration<'db>,
+    qualifier: Option<&Key>,
+) -> Vec<Declaration<'db>> {
+    let file = from.file(db);
+    match qualifier {
+        Some(set) => find_property_set(db, file, set).into_iter().collect(),
+        None => {
+            let own = (from.kind(db) == DeclarationKind::PropertySet).then_some(from);
+            own.into_iter().chain(predeclared(db, file).iter().copied()).collect()
+        }
+    }
+}
+
+#[salsa::tracked(returns(ref))]
+fn predeclared<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Declaration<'db>> {
+    PREDECLARED.iter().filter_map(|name| find_property_set(db, file, &Key::new(name))).collect()
+}
+
+/// A property, a property type or a constant, with the set that defines it.
+pub(crate) fn find_definition<'db>(
+    db: &'db Db,
+    from: Declaration<'db>,
+    name: &Qualified,
+) -> Option<(Declaration<'db>, &'db hir::PropertyDefinition)> {
+    property_sets(db, from, name.package.as_ref().map(|set| &set.key)).into_iter().find_map(|set| {
+        let index = definition_index(db, set).get(&name.name.key)?;
+        Some((set, hir::property_set(db, set).definitions.get(*index)?))
+    })
+}
+
+/// The term that a term stands for once constants are followed, with where it is written and whether it is negated.
+pub(crate) fn follow_constants<'a>(
+    db: &'a Db,
+    from: Declaration<'a>,
+    term: &'a hir::Term,
+) -> (Declaration<'a>, &'a hir::Term, bool) {
+    const LONGEST_CHAIN: usize = 50;
+    let (mut from, mut term, mut is_negated) = (from, term, false);
+    for _ in 0..LONGEST_CHAIN {
+        let hir::Value::Named(name) = &term.value else { break };
+        let Some((set, hir::PropertyDefinition { is_constant: true, value: Some(value), .. })) =
+            find_definition(db, from, name)
+        else {
+            break;
+        };
+        (from, is_negated, term) = (set, is_negated != term.is_negated, value);
+    }
+    (from, term, is_negated)
+}

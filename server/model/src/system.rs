@@ -1,0 +1,180 @@
+//! Roots as the rest of faultnet sees them.
+
+use std::sync::Arc;
+
+use faultnet_syntax::TextSize;
+
+use crate::db::{Db, File, files, parse};
+use crate::dependability::Model;
+use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name};
+use crate::findings::Findings;
+use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
+use crate::iterations::{self, Iteration};
+use crate::lower::{LAST_ITERATION, lower};
+use crate::name::{Key, Name};
+use crate::resolve::resolve;
+use crate::roots::roots;
+use crate::span::Span;
+
+#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct System<'db> {
+    pub(crate) model: Arc<Model>,
+    pub(crate) findings: Findings,
+    pub(crate) used: Vec<Declaration<'db>>,
+    /// Names that lead into a package that is missing, which only its `with` reports.
+    missing: Vec<(Declaration<'db>, Span, String)>,
+    declared_iterations: Option<Vec<Iteration>>,
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn system<'db>(db: &'db dyn salsa::Database, root: Declaration<'db>) -> System<'db> {
+    let mut lowered = lower(db, root, LAST_ITERATION);
+    // The names on a line that the last iteration drops must still be found by a rename.
+    let dropped: std::collections::BTreeSet<u32> =
+        lowered.markers.iter().filter(|it| it.is_until).map(|it| it.number).collect();
+    dropped
+        .into_iter()
+        .for_each(|iteration| lowered.findings.references.extend(lower(db, root, iteration).findings.references));
+    lowered.findings.deduplicate();
+    System {
+        model: Arc::new(lowered.model),
+        findings: lowered.findings,
+        used: lowered.used.into_iter().collect(),
+        missing: lowered.missing.into_iter().map(|(from, name)| (from, name.span(), name.to_string())).collect(),
+        declared_iterations: iterations::declared(&lowered.markers),
+    }
+}
+
+#[salsa::tracked(returns(ref), lru = 32)]
+fn earlier_model<'db>(
+    db: &'db dyn salsa::Database,
+    root: Declaration<'db>,
+    iteration: u32,
+) -> Result<Arc<Model>, Vec<Diagnostic>> {
+    let whole = system(db, root);
+    if whole.declared_iterations.is_none() {
+        return Ok(Arc::new(iterations::restrict(&whole.model, iteration)));
+    }
+    let mut lowered = lower(db, root, iteration);
+    lowered.findings.deduplicate();
+    let mut errors = lowered.findings.diagnostics;
+    errors.retain(|it| it.severity == Severity::Error);
+    errors.extend(lowered.missing.iter().map(|(_, name)| unresolved_name::needed(name.span(), &name.to_string())));
+    if errors.is_empty() { Ok(Arc::new(lowered.model)) } else { Err(errors) }
+}
+
+/// A classifier taken as the top of a system.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Root<'db> {
+    declaration: Declaration<'db>,
+}
+
+impl<'db> Root<'db> {
+    fn all(declarations: &[Declaration<'db>]) -> Vec<Root<'db>> {
+        declarations.iter().map(|&declaration| Root { declaration }).collect()
+    }
+
+    /// The implementations that a user who names no root may mean: those with error behaviour that are part of nothing.
+    pub fn candidates(db: &'db Db) -> Vec<Root<'db>> {
+        Root::all(&roots(db).candidates)
+    }
+
+    /// The roots whose checks cover all error behaviour in the workspace.
+    pub fn checked(db: &'db Db) -> Vec<Root<'db>> {
+        Root::all(&roots(db).checked)
+    }
+
+    /// Every component implementation in the workspace.
+    pub fn implementations(db: &'db Db) -> Vec<Root<'db>> {
+        let all = files(db).iter().flat_map(|&file| declarations(db, file).iter().copied());
+        Root::all(
+            &all.filter(|it| it.kind(db) == DeclarationKind::Classifier && it.name(db).contains('.'))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// The implementation whose text holds an offset.
+    pub fn at(db: &'db Db, file: File, offset: TextSize) -> Option<Root<'db>> {
+        let (declaration, _) = declaration_at(db, file, offset)?;
+        (declaration.kind(db) == DeclarationKind::Classifier && declaration.name(db).contains('.'))
+            .then_some(Root { declaration })
+    }
+
+    /// The qualified name, at the place where it is defined.
+    pub fn name(self, db: &'db Db) -> Name {
+        Name::new(self.declaration.qualified_name(db), self.declaration.defining_name(db).span)
+    }
+
+    /// Whether `name` is the root's name, with or without its package.
+    pub fn is_named(self, db: &'db Db, name: &str) -> bool {
+        [self.declaration.qualified_name(db).as_str(), self.declaration.name(db)]
+            .iter()
+            .any(|it| Key::new(it) == Key::new(name))
+    }
+
+    pub fn is_system(self, db: &'db Db) -> bool {
+        crate::hir::classifier(db, self.declaration).category == "system"
+    }
+
+    /// Whether the root or anything in it has an error model.
+    pub fn has_error_behaviour(self, db: &'db Db) -> bool {
+        roots(db).with_behaviour.contains(&self.declaration)
+    }
+
+    /// Whether the declaration that holds an offset is one that the root is made from.
+    pub fn uses(self, db: &'db Db, file: File, offset: TextSize) -> bool {
+        declaration_at(db, file, offset)
+            .is_some_and(|(declaration, _)| system(db, self.declaration).used.contains(&declaration))
+    }
+
+    pub fn uses_file(self, db: &'db Db, file: File) -> bool {
+        system(db, self.declaration).used.iter().any(|declaration| declaration.file(db) == file)
+    }
+
+    pub fn iterations(self, db: &'db Db) -> Vec<Iteration> {
+        let whole = system(db, self.declaration);
+        whole.declared_iterations.clone().unwrap_or_else(|| iterations::inferred(&whole.model))
+    }
+
+    /// Whether markers or `extends` declare the iterations, which are otherwise inferred.
+    pub fn declares_iterations(self, db: &'db Db) -> bool {
+        system(db, self.declaration).declared_iterations.is_some()
+    }
+
+    /// The whole model. It is only to be trusted if [`Root::diagnostics`] holds no error.
+    pub fn model(self, db: &'db Db) -> Arc<Model> {
+        system(db, self.declaration).model.clone()
+    }
+
+    /// The model of one iteration, or the errors that only that iteration has.
+    pub fn iteration(self, db: &'db Db, number: u32) -> Result<Arc<Model>, Vec<Diagnostic>> {
+        if self.iterations(db).last().is_some_and(|last| number >= last.number) {
+            return Ok(self.model(db));
+        }
+        earlier_model(db, self.declaration, number).clone()
+    }
+
+    /// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
+    /// swallowed something.
+    pub fn diagnostics(self, db: &'db Db) -> Vec<Diagnostic> {
+        let whole = system(db, self.declaration);
+        let mut findings = Findings::default();
+        let files: indexmap::IndexSet<File> = whole.used.iter().map(|declaration| declaration.file(db)).collect();
+        for &file in &files {
+            findings.diagnostics.extend(parse(db, file).errors().iter().map(|error| syntax::from_parser(file, error)));
+        }
+        findings.diagnostics.extend(whole.used.iter().flat_map(|&it| &resolve(db, it).diagnostics).cloned());
+        findings.diagnostics.extend(whole.findings.diagnostics.iter().cloned());
+        for (from, span, name) in &whole.missing {
+            if !resolve(db, *from)
+                .diagnostics
+                .iter()
+                .any(|it| it.severity == Severity::Error && span.range.contains_range(it.span.range))
+            {
+                findings.report(unresolved_name::needed(*span, name));
+            }
+        }
+        findings.deduplicate();
+        crate::checks::presentable(db, findings.diagnostics)
+    }
+}
