@@ -1,0 +1,266 @@
+//! The tangible states of a net, found breadth first on all cores. Their numbering does not depend on the threads.
+
+use faultnet_gspn::{Condition, Net};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::chain::{Chain, Edge};
+use crate::compiled::{Compiled, Test};
+use crate::instant::{Canonical, Instants, Settler, Stuck};
+use crate::markings::{MarkingSet, has, set, words_for};
+use crate::values::Lanes;
+use crate::{Control, Failure, Progress, Race, Values, traces};
+
+/// How many states one task expands, and how many tasks run between two merges.
+const TASK: usize = 256;
+const TASKS: usize = 32;
+const MOST_RACES: usize = 5;
+/// Marks the index of a marking or a rate that a task has and the space does not yet.
+const LOCAL: u32 = 1 << 31;
+
+/// The states in which time passes, and the rates between them.
+pub struct StateSpace {
+    pub(crate) markings: MarkingSet,
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) edges: Vec<Edge>,
+    /// The rate of each label. The first labels are the net's transitions.
+    rates: Vec<Lanes>,
+    pub(crate) initial: Vec<(u32, Lanes)>,
+    pub(crate) races: Vec<Race>,
+    pub(crate) fired: Vec<u64>,
+    /// Why the exploration ended early, if it did.
+    pub(crate) cut_short: Option<Failure>,
+}
+
+#[derive(Default)]
+struct Expansion {
+    row_lengths: Vec<u32>,
+    edges: Vec<Edge>,
+    new_markings: Vec<u64>,
+    new_rates: Vec<Lanes>,
+    /// The state and the timed transition after which something was found, with the rivals of a race.
+    races: Vec<(usize, usize, Vec<usize>)>,
+    stuck: Option<(usize, usize, Stuck)>,
+    fired: Vec<usize>,
+}
+
+impl StateSpace {
+    /// Explores a net as it is, with no reduction.
+    pub fn new(net: &Net, values: &Values, control: Control) -> Result<StateSpace, Failure> {
+        StateSpace::explore(&Compiled::new(net, values), None, &Condition::FALSE, control).complete()
+    }
+
+    pub(crate) fn complete(mut self) -> Result<StateSpace, Failure> {
+        self.cut_short.take().map_or(Ok(self), Err)
+    }
+
+    /// States in which `stop_at` holds get no successors.
+    pub(crate) fn explore(
+        compiled: &Compiled,
+        canonical: Canonical,
+        stop_at: &Condition<usize>,
+        control: Control,
+    ) -> StateSpace {
+        let mut space = StateSpace {
+            markings: MarkingSet::new(compiled.words),
+            offsets: vec![0],
+            edges: Vec::new(),
+            rates: compiled.values.of.clone(),
+            initial: Vec::new(),
+            races: Vec::new(),
+            fired: vec![0; words_for(compiled.rules.len())],
+            cut_short: None,
+        };
+        let instants = Instants::new(compiled, canonical, control);
+        space.cut_short = space.start(&instants).and_then(|()| space.grow(&instants, &Test::new(stop_at))).err();
+        space
+    }
+
+    fn start<'a>(&mut self, instants: &'a Instants<'a>) -> Result<(), Failure> {
+        let mut settler = instants.settler();
+        settler.start();
+        match settler.settle() {
+            Ok(None) => {
+                self.initial.push((self.markings.insert(&settler.marking).0, instants.compiled.values.all(1.0)))
+            }
+            Ok(Some(rest)) => {
+                self.races.extend(rest.race.and_then(|_| traces::race(self, instants, None)));
+                self.initial
+                    .extend(rest.outcomes.into_iter().map(|(marking, it)| (self.markings.insert(&marking).0, it)));
+            }
+            Err(stuck) => return Err(traces::failure(self, instants, None, stuck)),
+        }
+        settler.fired_transitions().for_each(|it| set(&mut self.fired, it));
+        Ok(())
+    }
+
+    fn grow<'a>(&mut self, instants: &'a Instants<'a>, stop_at: &Test) -> Result<(), Failure> {
+        let control = instants.control;
+        let mut labels: FxHashMap<Vec<u64>, u32> = FxHashMap::default();
+        let mut reported = Vec::new();
+        while self.offsets.len() - 1 < self.len() {
+            let waiting = self.offsets.len() - 1..self.len();
+            // Wide markings come with many transitions, so fewer states make a task.
+            let task = (TASK / instants.compiled.words).clamp(1, waiting.len().div_ceil(4));
+            let tasks: Vec<_> =
+                waiting.clone().step_by(task).take(TASKS).map(|first| first..waiting.end.min(first + task)).collect();
+            let expand =
+                |states: &std::ops::Range<usize>| self.expand(instants.settler(), instants, states.clone(), stop_at);
+            let is_small = waiting.len() * instants.compiled.words < 64;
+            let expansions: Vec<Expansion> =
+                if is_small { tasks.iter().map(expand).collect() } else { tasks.par_iter().map(expand).collect() };
+            for mut expansion in expansions {
+                self.merge(&mut expansion, &mut labels, instants.compiled.words);
+                for (state, timed, rivals) in expansion.races {
+                    let places: Vec<_> = rivals.iter().map(|&it| instants.compiled.net.transitions[it].span).collect();
+                    if reported.len() < MOST_RACES && !reported.contains(&places) {
+                        reported.push(places);
+                        self.races.extend(traces::race(self, instants, Some((state, timed))));
+                    }
+                }
+                if let Some((state, timed, stuck)) = expansion.stuck {
+                    return Err(traces::failure(self, instants, Some((state, timed)), stuck));
+                }
+            }
+            control.check()?;
+            if self.len() > control.limits.states.min(LOCAL as usize / 2) {
+                return Err(Failure::TooManyStates);
+            }
+            // Solving needs the edges once more, by their targets, and a few vectors.
+            if self.markings.bytes() + self.edges.len() * 16 + self.len() * 64 + self.rates.len() * 64
+                > control.limits.memory
+            {
+                return Err(Failure::TooMuchMemory);
+            }
+            (control.progress)(Progress::Exploring { states: self.len() });
+        }
+        Ok(())
+    }
+
+    fn expand(
+        &self,
+        mut settler: Settler,
+        instants: &Instants,
+        states: std::ops::Range<usize>,
+        stop_at: &Test,
+    ) -> Expansion {
+        let compiled = instants.compiled;
+        let mut out = Expansion::default();
+        // Successors are gathered first and looked up afterwards, so that the cache misses of the look-ups overlap.
+        let (mut successors, mut labels): (Vec<u64>, Vec<u32>) = (Vec::new(), Vec::new());
+        'states: for state in states {
+            let from = self.markings.get(state);
+            successors.clear();
+            labels.clear();
+            let goes_on = !stop_at.holds(from);
+            for timed in compiled.enabled_timed(from).take_while(|_| goes_on) {
+                match settler.leave(from, timed).and_then(|()| settler.settle()) {
+                    Ok(None) => {
+                        successors.extend(settler.marking.iter().copied());
+                        labels.push(timed as u32);
+                    }
+                    Ok(Some(rest)) => {
+                        for (marking, rate) in rest.rates(&compiled.values.of[timed]) {
+                            successors.extend_from_slice(marking);
+                            labels.push(LOCAL | out.new_rates.len() as u32);
+                            out.new_rates.push(rate);
+                        }
+                        let is_new = |(_, rivals): &(_, Vec<usize>)| {
+                            out.races.len() < 50 && out.races.iter().all(|it| it.2 != *rivals)
+                        };
+                        out.races.extend(rest.race.filter(is_new).map(|(_, rivals)| (state, timed, rivals)));
+                    }
+                    Err(stuck) => {
+                        out.stuck = Some((state, timed, stuck));
+                        break 'states;
+                    }
+                }
+            }
+            let first = out.edges.len();
+            for (marking, &label) in successors.chunks_exact(compiled.words).zip(&labels) {
+                let target = self.markings.find(marking).unwrap_or_else(|| {
+                    out.new_markings.extend_from_slice(marking);
+                    LOCAL | (out.new_markings.len() / compiled.words - 1) as u32
+                });
+                if target as usize != state {
+                    out.edges.push(Edge { state: target, label });
+                }
+            }
+            out.row_lengths.push((out.edges.len() - first) as u32);
+        }
+        out.fired = settler.fired_transitions().collect();
+        out
+    }
+
+    fn merge(&mut self, expansion: &mut Expansion, labels: &mut FxHashMap<Vec<u64>, u32>, words: usize) {
+        let states: Vec<u32> =
+            expansion.new_markings.chunks_exact(words).map(|marking| self.markings.insert(marking).0).collect();
+        let mut key = Vec::new();
+        let label = |rate: Lanes| {
+            key.clear();
+            key.extend(rate.iter().map(|it| it.to_bits()));
+            labels.get(&key).copied().unwrap_or_else(|| {
+                self.rates.push(rate);
+                *labels.entry(key.clone()).or_insert(self.rates.len() as u32 - 1)
+            })
+        };
+        let rates: Vec<u32> = expansion.new_rates.drain(..).map(label).collect();
+        let global =
+            |index: u32, table: &[u32]| if index & LOCAL == 0 { index } else { table[(index ^ LOCAL) as usize] };
+        let mut end = self.edges.len();
+        self.edges.extend(
+            expansion
+                .edges
+                .iter()
+                .map(|edge| Edge { state: global(edge.state, &states), label: global(edge.label, &rates) }),
+        );
+        self.offsets.extend(expansion.row_lengths.iter().map(|&length| {
+            end += length as usize;
+            end
+        }));
+        expansion.fired.iter().for_each(|&it| set(&mut self.fired, it));
+    }
+
+    /// The number of states.
+    #[expect(clippy::len_without_is_empty, reason = "a net has an initial state")]
+    pub fn len(&self) -> usize {
+        self.markings.len()
+    }
+
+    pub fn is_marked(&self, state: usize, place: usize) -> bool {
+        has(self.markings.get(state), place)
+    }
+
+    /// For each state, whether one of the places is marked.
+    pub fn marked_any(&self, places: &[usize]) -> Vec<bool> {
+        (0..self.len()).map(|state| places.iter().any(|&place| self.is_marked(state, place))).collect()
+    }
+
+    /// The initial states with their probabilities, at the first point.
+    pub fn initial(&self) -> Vec<(usize, f64)> {
+        self.initial.iter().map(|(state, probability)| (*state as usize, probability[0])).collect()
+    }
+
+    /// The successors of a state with the total rate to each, at the first point, by rising number.
+    pub fn successors(&self, state: usize) -> Vec<(usize, f64)> {
+        let mut totals = std::collections::BTreeMap::new();
+        for edge in &self.edges[self.offsets[state]..self.offsets[state + 1]] {
+            *totals.entry(edge.state as usize).or_insert(0.0) += self.rates[edge.label as usize][0];
+        }
+        totals.into_iter().collect()
+    }
+
+    pub fn races(&self) -> &[Race] {
+        &self.races
+    }
+
+    pub(crate) fn chain(&self, point: usize) -> Chain<'_> {
+        let initial = self.initial.iter().map(|(state, probability)| (*state, probability[point])).collect();
+        Chain {
+            offsets: &self.offsets,
+            edges: &self.edges,
+            rates: self.rates.iter().map(|rate| rate[point]).collect(),
+            initial,
+        }
+    }
+}

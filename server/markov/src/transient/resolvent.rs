@@ -1,0 +1,93 @@
+//! For a large and stiff chain: exp(tQ) as a Chebyshev series in W = (I - hQ)^-1. Each term is one linear solve,
+//! and their number does not depend on how fast the fastest rate is. The error is estimated from the last terms.
+
+use super::{Split, Transient};
+use crate::linear::{Accuracy, METHODS, Solver, TOLERANCE};
+use crate::{Control, Failure};
+
+const NAME: &str = "Chebyshev series of the resolvent";
+const TERMS: usize = 40;
+/// t / h, near its best value for this many terms.
+const STRETCH: f64 = 26.0;
+
+/// The coefficients of exp(STRETCH * (1 - 1/w)) on 0..1.
+fn coefficients() -> Vec<f64> {
+    const NODES: usize = 512;
+    let angle = |node: usize| std::f64::consts::PI * (node as f64 + 0.5) / NODES as f64;
+    let value = |node: usize| (-STRETCH * (angle(node) / 2.0).tan().powi(2)).exp();
+    let coefficient = |term: usize| {
+        crate::linear::sum((0..NODES).map(|node| value(node) * (term as f64 * angle(node)).cos())) / NODES as f64
+    };
+    (0..TERMS).map(|term| coefficient(term) * if term == 0 { 1.0 } else { 2.0 }).collect()
+}
+
+pub(super) fn solve(problem: &Transient, time: f64, control: Control) -> Result<Vec<Split>, Failure> {
+    let mut previous: Option<Vec<[f64; 2]>> = None;
+    // Oscillating parts of the solution slow the series down. They have died out by a second stretch of time.
+    for stretches in [1, 2, 3] {
+        let (sums, own_error) = advance(problem, time, stretches, control)?;
+        let relative = |error: f64, value: f64| if error == 0.0 { 0.0 } else { error / value.max(0.0) };
+        let differences = previous
+            .iter()
+            .flatten()
+            .flatten()
+            .zip(sums.iter().flatten())
+            .map(|(before, now)| relative((now - before).abs(), *now));
+        let own = own_error
+            .iter()
+            .flatten()
+            .zip(sums.iter().flatten())
+            .map(|(error, value)| relative(*error, *value))
+            .fold(0.0, f64::max);
+        let error = if previous.is_some() { differences.fold(1e-12, f64::max) } else { own };
+        if error <= TOLERANCE {
+            let accuracy = Accuracy { method: NAME, error };
+            return Ok(sums.into_iter().map(|[inside, outside]| Split { inside, outside, accuracy }).collect());
+        }
+        previous = Some(sums);
+    }
+    Err(Failure::NotConverged(NAME))
+}
+
+type Sums = Vec<[f64; 2]>;
+
+/// The sums over the sets at `time`, reached in equal stretches, and the absolute error of the last stretch.
+fn advance(problem: &Transient, time: f64, stretches: usize, control: Control) -> Result<(Sums, Sums), Failure> {
+    let rate = STRETCH * stretches as f64 / time;
+    let system = problem.system.clone().leaking(rate);
+    let mut solver = Solver::new(&system, &METHODS, control);
+    // The solver takes no negative inflow, so the two signs go separately.
+    let mut apply = |vector: &[f64]| -> Result<Vec<f64>, Failure> {
+        let mut part = |sign: f64| {
+            solver.solve(Some(&vector.iter().map(|it| (sign * it).max(0.0) * rate).collect::<Vec<_>>()), NAME)
+        };
+        let ((positive, _), (negative, _)) = (part(1.0)?, part(-1.0)?);
+        Ok(positive
+            .iter()
+            .zip(negative)
+            .zip(vector)
+            .map(|((positive, negative), own)| 2.0 * (positive - negative) - own)
+            .collect())
+    };
+    let (mut distribution, mut errors) = (problem.start.to_vec(), Vec::new());
+    for _ in 0..stretches {
+        let (mut older, mut term) =
+            (vec![0.0; system.len()], std::mem::replace(&mut distribution, vec![0.0; system.len()]));
+        errors = vec![[0.0; 2]; problem.sets.len()];
+        for (index, coefficient) in coefficients().into_iter().enumerate() {
+            if index > 0 {
+                let factor = if index == 1 { 1.0 } else { 2.0 };
+                let next = apply(&term)?.iter().zip(&older).map(|(applied, older)| factor * applied - older).collect();
+                older = std::mem::replace(&mut term, next);
+            }
+            distribution.iter_mut().zip(&term).for_each(|(sum, term)| *sum += coefficient * term);
+            let share = if index + 4 >= TERMS { coefficient.abs().max(1e-15) } else { 1e-11 * coefficient.abs() };
+            errors
+                .iter_mut()
+                .flatten()
+                .zip(problem.sums(&term).iter().flatten())
+                .for_each(|(error, part)| *error += share * part.abs());
+        }
+    }
+    Ok((problem.sums(&distribution), errors))
+}
