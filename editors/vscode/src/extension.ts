@@ -1,0 +1,73 @@
+import { existsSync } from "node:fs";
+import * as vscode from "vscode";
+import { LanguageClient, type StaticFeature } from "vscode-languageclient/node";
+import { Preview } from "./preview";
+import type { Estimate, Target, View } from "./protocol";
+
+let client: LanguageClient | undefined;
+
+/** Tells the server that nets can be shown here. */
+const previewFeature: StaticFeature = {
+  fillClientCapabilities: (capabilities) => {
+    capabilities.experimental = { faultnetPreview: true };
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
+
+function serverPath(context: vscode.ExtensionContext): string {
+  const configured = vscode.workspace.getConfiguration("faultnet").get<string>("server.path", "");
+  const bundled = context.asAbsolutePath(process.platform === "win32" ? "bin/faultnet.exe" : "bin/faultnet");
+  return configured !== "" ? configured : (existsSync(bundled) ? bundled : "faultnet");
+}
+
+async function chooseRoot(server: LanguageClient): Promise<Target | undefined> {
+  const document = vscode.window.activeTextEditor?.document;
+  const uri = document && server.code2ProtocolConverter.asUri(document.uri);
+  const roots = uri ? ((await server.sendRequest<Target[] | null>("faultnet/roots", { uri })) ?? []) : [];
+  if (roots.length === 0) {
+    void vscode.window.showInformationMessage("No system with an error model uses this file.");
+  }
+  if (roots.length <= 1) {
+    return roots[0];
+  }
+  const items = roots.map((target) => ({ label: target.root ?? "", target }));
+  return (await vscode.window.showQuickPick(items, { placeHolder: "Which system?" }))?.target;
+}
+
+export async function activate(context: vscode.ExtensionContext): Promise<void> {
+  const executable = { command: serverPath(context), args: ["lsp"] };
+  const server = new LanguageClient("faultnet", "faultnet", executable, {
+    documentSelector: [{ language: "aadl" }, { language: "slim" }, { pattern: "**/faultnet.toml" }],
+  });
+  client = server;
+  server.registerFeature(previewFeature);
+  const preview = new Preview(context, server);
+  const show = async (view: View | ""): Promise<void> => {
+    const target = await chooseRoot(server);
+    if (target) {
+      preview.show(target, view);
+    }
+  };
+  const restart = (): Promise<void> => {
+    executable.command = serverPath(context);
+    return server.isRunning() ? server.restart() : server.start();
+  };
+  context.subscriptions.push(
+    preview,
+    vscode.commands.registerCommand("faultnet.showPreview", () => show("")),
+    vscode.commands.registerCommand("faultnet.showMeasures", () => show("measures")),
+    vscode.commands.registerCommand("faultnet.simulate", () => show("simulation")),
+    vscode.commands.registerCommand("faultnet.restartServer", restart),
+    vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("faultnet.server") && restart()),
+    server.onNotification("faultnet/showPreview", ({ view, ...target }: Target & { view: View | "" }) => preview.show(target, view)),
+    server.onNotification("faultnet/changed", () => preview.post({ type: "changed" })),
+    server.onNotification("faultnet/estimate", (estimate: Estimate) => preview.post({ type: "estimate", estimate })),
+  );
+  await server.start();
+}
+
+export function deactivate(): Promise<void> | undefined {
+  return client?.stop();
+}

@@ -1,0 +1,37 @@
+// Builds elements. Strings become text nodes, so nothing from a model can become markup.
+
+type Attributes = Record<string, string | number | undefined>;
+export type Child = Node | string | null | undefined | false;
+
+function filled<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined) {
+      element.setAttribute(name, String(value));
+    }
+  }
+  fill(element, ...children);
+  return element;
+}
+
+export function fill(element: Element, ...children: Child[]): void {
+  element.replaceChildren(...children.filter((child) => child !== null && child !== undefined && child !== false));
+}
+
+export function html<K extends keyof HTMLElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): HTMLElementTagNameMap[K] {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+export function svg<K extends keyof SVGElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): SVGElementTagNameMap[K] {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+export function button(label: string, onClick: () => void, attributes: Attributes = {}): HTMLButtonElement {
+  const element = html("button", attributes, label);
+  element.addEventListener("click", onClick);
+  return element;
+}
+
+export function table(head: Child[], rows: Child[][]): HTMLTableElement {
+  const row = (tag: "th" | "td", cells: Child[]): HTMLElement => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  return html("table", {}, html("thead", {}, row("th", head)), html("tbody", {}, ...rows.map((cells) => row("td", cells))));
+}

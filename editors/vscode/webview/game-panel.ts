@@ -1,0 +1,86 @@
+// The token game's controls: fire by hand, or replay a trace that the checker found.
+
+import type { Net, Target, Trace, Transition } from "../src/protocol";
+import { button, fill, html } from "./dom";
+import { Game } from "./game";
+import { Channel } from "./host";
+
+export class GamePanel {
+  readonly element = html("aside", { class: "game" });
+  game: Game;
+  private traces: Trace[] = [];
+  private replay: { trace: Trace; done: number } | undefined;
+
+  constructor(
+    private readonly net: Net,
+    target: Target,
+    private readonly showsBookkeeping: () => boolean,
+    private readonly changed: () => void,
+  ) {
+    this.game = new Game(net);
+    this.game.skip(this.isRoutine);
+    void new Channel("faultnet/traces").ask(target).then((answer) => {
+      this.traces = answer && "traces" in answer ? answer.traces : [];
+      this.render();
+    });
+    this.render();
+  }
+
+  private readonly isRoutine = (transition: Transition): boolean => transition.bookkeeping && !this.showsBookkeeping();
+
+  /** The transitions that compete at the end of the trace being replayed. */
+  rivals(): number[] {
+    return this.replay && this.replay.done === this.replay.trace.steps.length ? this.replay.trace.rivals : [];
+  }
+
+  fire(transition: Transition): void {
+    this.replay = undefined;
+    this.game.fire(transition);
+    this.game.skip(this.isRoutine);
+    this.render();
+  }
+
+  private restart(trace?: Trace): void {
+    this.game = new Game(this.net);
+    this.replay = trace && { trace, done: 0 };
+    this.game.skip(trace ? (it) => it.origin === null : this.isRoutine);
+    this.render();
+  }
+
+  private step(): void {
+    while (this.replay && this.replay.done < this.replay.trace.steps.length) {
+      const fired = this.game.follow(this.replay.trace.steps[this.replay.done++] ?? -1);
+      if (!fired || !this.isRoutine(fired)) {
+        break;
+      }
+    }
+    this.render();
+  }
+
+  private undo(): void {
+    this.replay = undefined;
+    this.game.undo(this.isRoutine);
+    this.render();
+  }
+
+  render(): void {
+    const enabled = this.game.enabled();
+    const replay = this.replay;
+    const heading = !enabled[0] ? "Nothing can happen any more" : enabled[0].kind === "timed" ? "Time passes until" : "At once";
+    const choice = (it: Transition): HTMLElement =>
+      html("li", {}, button(it.name, () => this.fire(it), { class: `link fire${this.rivals().includes(it.origin ?? -1) ? " rival" : ""}` }));
+    const past = this.game.history.filter(({ transition }) => !this.isRoutine(transition));
+    fill(
+      this.element,
+      html("div", { class: "row" }, button("Restart", () => this.restart()), button("Undo", () => this.undo())),
+      ...this.traces.map((trace) => button(`Replay: ${trace.title}`, () => this.restart(trace), { class: "link replay" })),
+      replay && replay.done < replay.trace.steps.length && button("Next step", () => this.step(), { class: "primary next" }),
+      this.rivals().length > 0 && html("p", { class: "warning" }, "The order of the marked steps decides the outcome."),
+      html("h3", {}, heading),
+      html("ul", {}, ...enabled.slice(0, 100).map(choice)),
+      past.length > 0 && html("h3", {}, "So far"),
+      html("ol", { class: "history" }, ...past.slice(-100).map(({ transition }) => html("li", {}, transition.name))),
+    );
+    this.changed();
+  }
+}

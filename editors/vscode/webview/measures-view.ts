@@ -1,0 +1,126 @@
+// The measures of all iterations, and what moves those of the chosen one.
+
+import type { Message, Results, Sensitivity, SolvedIteration, Target } from "../src/protocol";
+import { button, type Child, fill, html, table } from "./dom";
+import { downtime, number, probability } from "./figures";
+import { Channel, linked } from "./host";
+import { plot, type Series } from "./plot";
+
+const SWEEP_POINTS = 13;
+const MOST_CURVES = 10;
+
+function cells(results: Results): string[] {
+  const { availability, unavailability, mttf, time_unit: unit } = results;
+  if (availability === null || unavailability === null) {
+    return ["no failed state", "", ""];
+  }
+  return [probability(availability, unavailability), downtime(unavailability), mttf === undefined ? "not computed" : mttf === null ? "may never fail" : `${number(mttf)} ${unit}`];
+}
+
+function notes(title: string, messages: Message[]): Child[] {
+  return messages.length === 0 ? [] : [html("h3", {}, title), html("ul", {}, ...messages.map((it) => html("li", {}, linked(it))))];
+}
+
+export class MeasuresView {
+  private readonly status = html("p", { class: "status" });
+  private readonly summary = html("div");
+  private readonly ranking = html("div", { class: "ranking" });
+  private readonly curve = html("div", { class: "sweep" });
+  readonly element = html("section", { class: "measures" }, this.status, this.summary, this.ranking, this.curve);
+  private readonly channels = [new Channel("faultnet/measures"), new Channel("faultnet/sensitivities"), new Channel("faultnet/sweep")] as const;
+  private varied: string | undefined;
+
+  /** Going past the budget holds for one solution only, so that later edits stay cheap. */
+  async show(target: Target, unlimited = false): Promise<void> {
+    this.stop();
+    this.element.classList.add("outdated");
+    fill(this.status, "Solving… ", unlimited && button("Stop", () => void this.show(target)));
+    const answer = await this.channels[0].ask({ ...target, unlimited });
+    if (!answer) {
+      return;
+    }
+    fill(this.status);
+    if ("errors" in answer) {
+      return;
+    }
+    this.element.classList.remove("outdated");
+    const chosen = answer.iterations.findLast((it) => it.number <= (target.iteration ?? Infinity));
+    const isOverBudget = !unlimited && answer.iterations.some(({ findings }) => findings.some(({ code }) => code === "limit"));
+    fill(this.status, isOverBudget && "Some iterations have more states than the editor solves unasked. ", isOverBudget && button("Solve anyway", () => void this.show(target, true), { class: "primary" }));
+    this.renderSummary(answer.iterations, chosen);
+    fill(this.ranking);
+    fill(this.curve);
+    if (chosen?.results && chosen.results.unavailability !== null) {
+      await this.rank({ ...target, unlimited }, chosen.number);
+    }
+  }
+
+  stop(): void {
+    this.channels.forEach((channel) => channel.cancel());
+  }
+
+  private renderSummary(iterations: SolvedIteration[], chosen: SolvedIteration | undefined): void {
+    const row = (it: SolvedIteration): Child[] => {
+      const label = html(it === chosen ? "strong" : "span", {}, `${it.number}. ${it.title}`);
+      const flags = [...new Set(it.findings.map(({ code }) => (code === "limit" ? "over budget" : code)))].join(", ");
+      return [label, ...(it.results ? [...cells(it.results), String(it.results.tangible_states)] : ["", "", "", ""]), html("span", { class: "warning" }, flags)];
+    };
+    const curves = iterations.flatMap((it): Series[] => (it.results?.reliability_curve ? [{ label: `iteration ${it.number}`, points: it.results.reliability_curve, isMain: it === chosen }] : []));
+    const unit = iterations.find(({ results }) => results)?.results?.time_unit ?? "h";
+    const components = Object.entries(chosen?.results?.component_measures ?? {}).slice(0, 200);
+    fill(
+      this.summary,
+      table(["Iteration", "Availability", "Down per year", "MTTF", "States", ""], iterations.map(row)),
+      ...notes(`Findings in iteration ${chosen?.number ?? ""}`, chosen?.findings.filter(({ code }) => code !== "limit" || this.status.childElementCount === 0) ?? []),
+      curves.length > 0 && plot(curves, { title: `time (${unit})` }, { title: "reliability R(t)" }),
+      components.length > 0 && html("details", {}, html("summary", {}, "Components"), table(["Component", "Unavailability", "Down per year"], components.map(([name, it]) => [name, number(it.unavailability ?? 0), downtime(it.unavailability ?? 0)]))),
+      ...notes("Assumed", chosen?.assumptions ?? []),
+    );
+  }
+
+  private async rank(parameters: object, iteration: number): Promise<void> {
+    fill(this.ranking, html("p", {}, "Ranking the rates…"));
+    const answer = await this.channels[1].ask(parameters);
+    if (!answer) {
+      return;
+    }
+    if ("errors" in answer) {
+      fill(this.ranking, ...notes("No ranking", answer.errors));
+      return;
+    }
+    const measure = answer.measure === "mttf" ? "MTTF" : "unavailability";
+    const largest = Math.max(...answer.ranking.map(({ elasticity }) => Math.abs(elasticity)), 1e-9);
+    const row = (it: Sensitivity): Child[] => [
+      linked({ message: it.name.length > 60 ? `${it.name.slice(0, 60)}…` : it.name, source: it.source }),
+      number(it.value),
+      `${it.elasticity < -0.0005 ? "−" : "+"}${Math.abs(it.elasticity).toFixed(3)} %`,
+      html("meter", { value: Math.abs(it.elasticity) / largest }),
+      button("Plot", () => void this.sweep(parameters, it, measure)),
+    ];
+    fill(this.ranking, html("h3", {}, `What moves the ${measure} of iteration ${iteration}`), table(["Rate or probability", "Value", "Effect of +1 %", "", ""], answer.ranking.map(row)));
+    const first = answer.ranking.find(({ name }) => name === this.varied) ?? answer.ranking[0];
+    if (first) {
+      await this.sweep(parameters, first, measure);
+    }
+  }
+
+  /** A rate goes from a tenth of its value to ten times it; a probability stays within 0 and 1. */
+  private async sweep(parameters: object, varied: Sensitivity, measure: string): Promise<void> {
+    this.varied = varied.name;
+    const [low, high] = [varied.value / 10, varied.is_probability ? Math.min(varied.value * 10, (1 + varied.value) / 2) : varied.value * 10];
+    const values = Array.from({ length: SWEEP_POINTS }, (_, index) => low * (high / low) ** (index / (SWEEP_POINTS - 1)));
+    const answer = await this.channels[2].ask({ ...parameters, vary: varied.name, values });
+    if (!answer) {
+      return;
+    }
+    if ("errors" in answer) {
+      fill(this.curve, ...notes("No plot", answer.errors));
+      return;
+    }
+    const points = (pick: (results: Results) => number | null | undefined): [number, number][] => answer.results.map((it, index) => [values[index] ?? 0, pick(it) ?? NaN]);
+    const names = measure === "MTTF" ? [] : Object.keys(answer.results[0]?.component_measures ?? {}).slice(0, MOST_CURVES);
+    const series: Series[] = names.map((label) => ({ label, points: points((it) => it.component_measures[label]?.unavailability) }));
+    series.push({ label: "system", isMain: true, points: points((it) => (measure === "MTTF" ? it.mttf : it.unavailability)) });
+    fill(this.curve, plot(series, { title: varied.name.slice(0, 70), isLogarithmic: true }, { title: measure, isLogarithmic: true }));
+  }
+}

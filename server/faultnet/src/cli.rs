@@ -1,0 +1,88 @@
+//! The command line. Results go to stdout and everything else to stderr; with `--format json`, stdout is one object.
+
+mod arguments;
+mod check;
+mod iterations;
+mod net;
+mod progress;
+mod report;
+mod session;
+mod solve;
+mod text;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use report::Report;
+use serde_json::{Map, Value};
+use session::Session;
+
+/// What a command has to say.
+enum Output {
+    Bytes(Vec<u8>),
+    /// `diagnostics` is added to it.
+    Json(Map<String, Value>),
+}
+
+/// Why a command ended early. Its reasons are among the session's reports.
+enum Stop {
+    /// The model has errors or cannot be evaluated.
+    Failed,
+    Usage,
+}
+
+type Outcome = Result<Output, Stop>;
+
+impl Output {
+    fn text(text: String) -> Output {
+        Output::Bytes(text.into_bytes())
+    }
+
+    fn json(value: impl serde::Serialize) -> Output {
+        match serde_json::to_value(value) {
+            Ok(Value::Object(object)) => Output::Json(object),
+            _ => Output::Json(Map::new()),
+        }
+    }
+}
+
+pub(crate) fn run() -> ExitCode {
+    let command = Arguments::parse().command;
+    let mut session = Session::default();
+    let outcome = match &command {
+        Command::Lsp { .. } => return crate::lsp::serve(),
+        Command::Check(arguments) => check::run(&mut session, arguments),
+        Command::Iterations(arguments) => iterations::run(&mut session, arguments),
+        Command::Net(arguments) => net::run(&mut session, arguments),
+        Command::Solve(arguments) => solve::run(&mut session, arguments),
+    };
+    let status = match outcome {
+        Err(Stop::Usage) => 2,
+        Err(Stop::Failed) => 1,
+        Ok(_) => u8::from(session.has_failed()),
+    };
+    let output = outcome
+        .unwrap_or_else(|_| if command.wants_json() { Output::Json(Map::new()) } else { Output::Bytes(Vec::new()) });
+    let bytes = match output {
+        Output::Json(mut object) => {
+            object.insert("diagnostics".into(), session.reports.iter().map(Report::to_json).collect());
+            format!("{:#}\n", Value::Object(object)).into_bytes()
+        }
+        Output::Bytes(bytes) => {
+            _ = anstream::stderr().write_all(report::rendered(session.unprinted()).as_bytes());
+            bytes
+        }
+    };
+    let written =
+        if command.is_coloured() { anstream::stdout().write_all(&bytes) } else { std::io::stdout().write_all(&bytes) };
+    match written.and_then(|()| std::io::stdout().flush()) {
+        // A reader that has seen enough, such as `head`, is no fault.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            _ = writeln!(std::io::stderr(), "error: cannot write the results: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::from(status),
+    }
+}

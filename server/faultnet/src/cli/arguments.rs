@@ -1,0 +1,168 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+#[derive(Parser)]
+#[command(
+    name = "faultnet",
+    version,
+    about = "Checks AADL error models, turns them into Petri nets, and computes their dependability"
+)]
+#[command(
+    after_help = "Examples:\n  faultnet check models/\n  faultnet solve models/ --time 1000\n\nExit status: 0 done, 1 the model has errors or cannot be evaluated, 2 wrong usage."
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run the language server on stdin and stdout
+    Lsp {
+        /// Accepted for clients that always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Check models against the language and the modelling guidelines
+    #[command(after_help = "Examples:\n  faultnet check .\n  faultnet check models/ --deny warnings --format json")]
+    Check(Check),
+    /// List the iterations of a system, with the size and the validation of each net
+    #[command(after_help = "Example:\n  faultnet iterations models/ --root Plant::Line.impl")]
+    Iterations(Iterations),
+    /// Write the Petri net or the Markov chain of a system
+    #[command(after_help = "Examples:\n  faultnet net models/ --iteration 2 --format dot -o net.dot")]
+    Net(Net),
+    /// Compute availability, reliability, safety and mean times
+    #[command(
+        after_help = "Examples:\n  faultnet solve models/ --time 1000 --time \"1 year\"\n  faultnet solve models/ --set lambda=2e-4 --format json\n  faultnet solve models/ --root Line.simplex --root Line.duplex"
+    )]
+    Solve(Solve),
+}
+
+impl Command {
+    pub(super) fn wants_json(&self) -> bool {
+        match self {
+            Command::Check(it) => it.format == CheckFormat::Json,
+            Command::Iterations(it) => it.format == PlainFormat::Json,
+            Command::Net(it) => it.format == Some(NetFormat::Json) && it.output.is_none(),
+            Command::Solve(it) => it.format == TableFormat::Json,
+            Command::Lsp { .. } => false,
+        }
+    }
+
+    /// Whether stdout carries colours, which are then dropped unless it is a terminal that wants them.
+    pub(super) fn is_coloured(&self) -> bool {
+        matches!(self, Command::Check(it) if it.format == CheckFormat::Text)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct System {
+    /// Files or folders
+    #[arg(required = true, value_name = "PATH")]
+    pub(super) paths: Vec<PathBuf>,
+    /// The system implementation; needed only if several can be meant
+    #[arg(long, value_name = "PKG::TYPE.IMPL")]
+    pub(super) root: Vec<String>,
+    /// The iteration to take in place of the whole model
+    #[arg(long, value_name = "K")]
+    pub(super) iteration: Option<u32>,
+    /// Give a symbol a value, over that in faultnet.toml
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub(super) set: Vec<String>,
+}
+
+/// What counts as a failure.
+#[derive(Args)]
+pub(super) struct Failure {
+    /// A state that counts as failed, in place of `Failed` and `Catastrophic`
+    #[arg(long, value_name = "STATE")]
+    pub(super) failed: Vec<String>,
+    /// Measure this component in place of the system
+    #[arg(long, value_name = "PATH")]
+    pub(super) component: Option<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// Files or folders
+    #[arg(required = true, value_name = "PATH")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Only parse
+    #[arg(long)]
+    pub(super) syntax_only: bool,
+    /// Exit with status 1 on warnings too
+    #[arg(long, value_parser = ["warnings"])]
+    pub(super) deny: Option<String>,
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: CheckFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Iterations {
+    #[command(flatten)]
+    pub(super) system: System,
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: PlainFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Net {
+    #[command(flatten)]
+    pub(super) system: System,
+    #[command(flatten)]
+    pub(super) failure: Failure,
+    /// The format [default: by the ending of FILE, else dot]
+    #[arg(long, value_enum)]
+    pub(super) format: Option<NetFormat>,
+    /// Write to this file in place of stdout
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Solve {
+    #[command(flatten)]
+    pub(super) system: System,
+    #[command(flatten)]
+    pub(super) failure: Failure,
+    /// A mission time, in the project's unit or with one, such as 1000 or "2 years"
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub(super) time: Vec<String>,
+    /// Solve the whole chain, without lumping and in one piece
+    #[arg(long)]
+    pub(super) no_reductions: bool,
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: TableFormat,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum CheckFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum PlainFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum TableFormat {
+    #[default]
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum NetFormat {
+    Dot,
+    Json,
+}

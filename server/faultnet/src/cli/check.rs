@@ -1,0 +1,53 @@
+//! `faultnet check`
+
+use faultnet_ide::{Checked, file_findings};
+use faultnet_model::diagnostics::Severity;
+use faultnet_model::{Root, syntax_diagnostics};
+
+use super::arguments::{Check, CheckFormat};
+use super::report::{self, Report};
+use super::{Outcome, Output, Session, progress};
+
+pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
+    session.denies_warnings = arguments.deny.is_some();
+    session.load(&arguments.paths, !arguments.syntax_only)?;
+    let (snapshot, files) = (session.workspace.snapshot(), session.files.clone());
+    let db = snapshot.db();
+    if arguments.syntax_only {
+        session.report(files.iter().flat_map(|&file| syntax_diagnostics(db, file)));
+    } else {
+        let roots: Vec<Root> =
+            Root::checked(db).into_iter().filter(|root| files.contains(&root.name(db).span.file())).collect();
+        let checked = roots.iter().filter_map(|&root| Checked::new(&snapshot, root));
+        let limits = faultnet_ide::Settings::default().limits;
+        let explored: Vec<_> =
+            progress::watched(limits, |control| checked.flat_map(|it| it.diagnostics(control)).collect());
+        session.reports.extend(
+            file_findings(&snapshot, &files, &explored).flatten().map(|finding| Report::of_finding(db, finding)),
+        );
+        // What is wrong with a system is reported even where it stands in a library that was not named.
+        let elsewhere = roots.iter().flat_map(|root| root.diagnostics(db)).chain(explored);
+        session.report(
+            elsewhere
+                .filter(|it| !files.contains(&it.span.file()) && it.severity != Severity::Info)
+                .collect::<Vec<_>>(),
+        );
+    }
+    Ok(match arguments.format {
+        CheckFormat::Json => Output::Json(Default::default()),
+        CheckFormat::Text => {
+            let count = |severity| session.reports.iter().filter(|it| it.severity == severity).count();
+            let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+            let (errors, warnings, notes) = (
+                counted(count(Severity::Error), "error"),
+                counted(count(Severity::Warning), "warning"),
+                counted(count(Severity::Info), "note"),
+            );
+            Output::text(format!(
+                "{}{} checked: {errors}, {warnings}, {notes}\n",
+                report::rendered(session.unprinted()),
+                counted(files.len(), "file")
+            ))
+        }
+    })
+}

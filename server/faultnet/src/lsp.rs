@@ -1,0 +1,46 @@
+//! The language server.
+//!
+//! Messages are handled in the order in which they arrive, up to their first `await`. By then an edit has been
+//! applied and a request has taken its snapshot. Queries run on worker threads, and the next edit cancels them.
+
+mod background;
+mod capabilities;
+mod convert;
+mod diagnostics;
+mod documents;
+mod editing;
+mod handlers;
+mod navigation;
+mod preview;
+mod progress;
+mod state;
+mod transport;
+
+use std::process::ExitCode;
+
+use state::Server;
+use tower_lsp::LspService;
+
+pub(crate) fn serve() -> ExitCode {
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .thread_stack_size(crate::STACK_SIZE)
+        .enable_time()
+        .build();
+    let Ok(runtime) = runtime else { return ExitCode::FAILURE };
+    let status = runtime.block_on(async {
+        let (service, socket) = LspService::build(Server::start)
+            .custom_method("faultnet/roots", Server::roots)
+            .custom_method("faultnet/net", Server::net)
+            .custom_method("faultnet/traces", Server::traces)
+            .custom_method("faultnet/measures", Server::measures)
+            .custom_method("faultnet/sensitivities", Server::sensitivities)
+            .custom_method("faultnet/sweep", Server::sweep)
+            .custom_method("faultnet/failAnalysis", Server::fail_analysis)
+            .finish();
+        transport::run(service, socket).await
+    });
+    // Workers may be in the middle of a long computation, which nobody waits for any more.
+    runtime.shutdown_background();
+    status
+}

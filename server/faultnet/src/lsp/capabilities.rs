@@ -1,0 +1,60 @@
+//! What the server offers.
+
+use tower_lsp::lsp_types::*;
+
+use super::navigation::TOKEN_TYPES;
+use super::preview::{PREVIEW, REGENERATE};
+
+pub(super) fn of_server(counts_bytes: bool) -> ServerCapabilities {
+    let strings = |texts: &[&str]| texts.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let legend = SemanticTokensLegend {
+        token_types: TOKEN_TYPES.to_vec(),
+        token_modifiers: vec![SemanticTokenModifier::DECLARATION],
+    };
+    let folders =
+        WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        ..Default::default()
+    };
+    ServerCapabilities {
+        position_encoding: Some(if counts_bytes { PositionEncodingKind::UTF8 } else { PositionEncodingKind::UTF16 }),
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
+        selection_range_provider: Some(true.into()),
+        semantic_tokens_provider: Some(
+            SemanticTokensOptions { legend, full: Some(SemanticTokensFullOptions::Bool(true)), ..Default::default() }
+                .into(),
+        ),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(strings(&["[", ".", ":", ">", "{"])),
+            ..Default::default()
+        }),
+        rename_provider: Some(OneOf::Right(RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        })),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: strings(&[REGENERATE, PREVIEW, super::editing::SET_PARAMETER]),
+            ..Default::default()
+        }),
+        workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+        ..Default::default()
+    }
+}
+
+/// Whether the client has said `true` at a path of its capabilities, such as `/window/workDoneProgress`.
+pub(super) fn client_has(capabilities: &ClientCapabilities, path: &str) -> bool {
+    serde_json::json!(capabilities).pointer(path).and_then(serde_json::Value::as_bool).unwrap_or(false)
+}

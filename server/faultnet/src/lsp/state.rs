@@ -1,0 +1,165 @@
+//! What the server knows, and how work gets a consistent view of it.
+//!
+//! An edit waits for all snapshots to be dropped while it holds the lock. So nothing may ask for the lock while it
+//! holds a [`View`].
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
+
+use faultnet_ide::Scratch;
+use tower_lsp::Client;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{ClientCapabilities, Url};
+
+use super::background::Explored;
+use super::convert::{Addresses, View};
+use crate::project::Workspace;
+
+#[derive(Clone)]
+pub(super) struct Server {
+    pub(super) client: Client,
+    pub(super) runtime: tokio::runtime::Handle,
+    state: Arc<Mutex<State>>,
+    pub(super) scratch: Arc<Mutex<Scratch>>,
+    /// Wakes the thread that publishes diagnostics, with the file to do first.
+    pub(super) publisher: mpsc::Sender<Option<PathBuf>>,
+    explorer: mpsc::Sender<()>,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) workspace: Workspace,
+    pub(super) folders: Vec<PathBuf>,
+    /// The documents that the editor has open, whose text is the editor's and not the disk's.
+    pub(super) open: BTreeMap<PathBuf, OpenDocument>,
+    pub(super) addresses: Arc<Addresses>,
+    pub(super) capabilities: ClientCapabilities,
+    pub(super) explored: Arc<Vec<Explored>>,
+    pub(super) revision: u64,
+    /// The flags of the long computations that are running.
+    jobs: Vec<Weak<AtomicBool>>,
+}
+
+pub(super) struct OpenDocument {
+    pub(super) version: i32,
+    pub(super) text: Arc<str>,
+}
+
+/// A long computation's flag, which is set by the next edit, and when whoever waits for the result gives up.
+pub(super) struct Job(pub(super) Arc<AtomicBool>);
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+impl State {
+    pub(super) fn view(&self) -> View {
+        View {
+            snapshot: self.workspace.snapshot(),
+            addresses: self.addresses.clone(),
+            explored: self.explored.clone(),
+            revision: self.revision,
+        }
+    }
+
+    pub(super) fn job(&mut self) -> Job {
+        let flag = Arc::new(AtomicBool::new(false));
+        self.jobs.retain(|job| job.strong_count() > 0);
+        self.jobs.push(Arc::downgrade(&flag));
+        Job(flag)
+    }
+}
+
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn refusal(message: impl Into<String>) -> Error {
+    // The protocol's RequestFailed.
+    Error { code: tower_lsp::jsonrpc::ErrorCode::ServerError(-32803), message: message.into().into(), data: None }
+}
+
+/// Runs work so that a panic in it ends nothing else.
+pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let failed = || Error {
+        message: "faultnet failed in this analysis; its output channel has the details".into(),
+        ..Error::internal_error()
+    };
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(failed()))
+}
+
+impl View {
+    /// Runs queries, and lets go of the snapshot.
+    pub(super) fn query<T>(self, work: impl FnOnce(&View) -> Result<T>) -> Result<T> {
+        guarded(|| self.snapshot.unless_cancelled(|_| work(&self)).unwrap_or_else(|| Err(Error::content_modified())))
+    }
+}
+
+impl Server {
+    pub(super) fn start(client: Client) -> Server {
+        let ((publisher, to_publish), (explorer, to_explore)) = (mpsc::channel(), mpsc::channel());
+        let server = Server {
+            client,
+            runtime: tokio::runtime::Handle::current(),
+            state: Arc::default(),
+            scratch: Arc::default(),
+            publisher,
+            explorer,
+        };
+        let thread = || std::thread::Builder::new().stack_size(crate::STACK_SIZE);
+        let (first, second) = (server.clone(), server.clone());
+        _ = thread().spawn(move || super::diagnostics::publish_for_ever(&first, &to_publish));
+        _ = thread().spawn(move || super::background::explore_for_ever(&second, &to_explore));
+        server
+    }
+
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        locked(&self.state)
+    }
+
+    /// Cancels all work, changes the workspace, and starts the checks again.
+    pub(super) fn change(&self, first: Option<PathBuf>, change: impl FnOnce(&mut State)) {
+        let mut state = self.state();
+        state.jobs.drain(..).filter_map(|job| job.upgrade()).for_each(|flag| flag.store(true, Ordering::Relaxed));
+        state.revision += 1;
+        change(&mut state);
+        drop(state);
+        _ = (self.publisher.send(first), self.explorer.send(()));
+    }
+
+    pub(super) fn on_worker<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        let task = self.runtime.spawn_blocking(|| guarded(work));
+        async { task.await.unwrap_or_else(|_| Err(Error::internal_error())) }
+    }
+
+    /// Takes a view now, and runs queries on it on a worker.
+    pub(super) fn query<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&View) -> Result<T> + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        let view = self.state().view();
+        self.on_worker(|| view.query(work))
+    }
+
+    /// [`Server::query`] about one file. A file that is not known has no answer, which is no error.
+    pub(super) fn query_file<T: Send + 'static>(
+        &self,
+        uri: Url,
+        work: impl FnOnce(&View, faultnet_model::File) -> Option<T> + Send + 'static,
+    ) -> impl Future<Output = Result<Option<T>>> {
+        self.query(move |view| Ok(view.file(&uri).and_then(|file| work(view, file))))
+    }
+
+    /// A view of the same revision as an earlier one, to place what was computed in between.
+    pub(super) fn view_again(&self, revision: u64) -> Result<View> {
+        Some(self.state().view()).filter(|view| view.revision == revision).ok_or_else(Error::content_modified)
+    }
+}

@@ -1,0 +1,227 @@
+//! Reads `faultnet.toml`. Nothing in it is ignored: a key that is not known is an error at its place.
+
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use faultnet_ide::{Settings, TimeUnit};
+use faultnet_model::dependability::Number;
+use faultnet_model::diagnostics::{CODES, Severity};
+use faultnet_model::{Key, listed, nearest_name};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Problem, normalised};
+
+pub(crate) const CONFIG_FILE: &str = "faultnet.toml";
+const KEYS: [&str; 9] =
+    ["root", "libraries", "output", "time_unit", "times", "failed", "parameters", "limits", "diagnostics"];
+const LIMITS: [&str; 3] = ["states", "memory_mb", "check_states"];
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Config {
+    pub(crate) settings: Arc<Settings>,
+    pub(crate) problems: Vec<Problem>,
+    /// Each parameter as it is written, with a problem to report if no model uses it.
+    pub(crate) parameter_names: Vec<(String, Problem)>,
+    pub(crate) text: Option<Arc<str>>,
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    text: Arc<str>,
+    settings: Settings,
+    config: Config,
+}
+
+impl Config {
+    pub(crate) fn unreadable(problem: Problem) -> Config {
+        Config { problems: vec![problem], ..Config::default() }
+    }
+
+    pub(crate) fn parse(path: &Path, text: Arc<str>) -> Config {
+        let mut reader = Reader { path, text: text.clone(), settings: Settings::default(), config: Config::default() };
+        // Each replacement has the length of what it replaces, so that ranges hold for the text as it was.
+        let plain = text.replace("\r\n", " \n").replace('\r', "\n").replace('\u{A0}', "  ");
+        match DeTable::parse(&plain) {
+            Ok(table) => reader.document(table.get_ref()),
+            Err(error) => {
+                let range = error.span().unwrap_or(0..0);
+                let line = plain[..range.start.min(plain.len())].rsplit('\n').next().unwrap_or_default().to_owned()
+                    + plain.get(range.start..).and_then(|it| it.lines().next()).unwrap_or_default();
+                let hint = match line.split_once('=') {
+                    Some((key, _)) if !key.is_ascii() && !key.contains('"') => {
+                        "; a name with other than ASCII letters needs quotes, as in `\"λ\" = 1e-3`"
+                    }
+                    Some((_, value)) if value.contains(',') && !value.contains('[') => {
+                        "; write decimals with a point, not a comma"
+                    }
+                    Some((_, value)) if value.contains(['“', '”', '−']) => {
+                        "; the line has a typographic quote or minus sign"
+                    }
+                    _ => "",
+                };
+                reader.report(range, format!("{}{hint}", error.message()));
+            }
+        }
+        Config { settings: Arc::new(reader.settings), text: Some(text), ..reader.config }
+    }
+}
+
+impl Reader<'_> {
+    fn problem(&self, range: Range<usize>, message: String) -> Problem {
+        let range =
+            self.text.floor_char_boundary(range.start)..self.text.ceil_char_boundary(range.end.min(self.text.len()));
+        Problem { excerpt: Some((self.text.clone(), range)), ..Problem::in_file("configuration", self.path, message) }
+    }
+
+    fn report(&mut self, range: Range<usize>, message: String) {
+        self.config.problems.push(self.problem(range, message));
+    }
+
+    fn unknown(&mut self, key: &Spanned<impl AsRef<str>>, noun: &str, known: &[&str]) {
+        let name = key.get_ref().as_ref();
+        let advice = nearest_name(name, known.iter().copied())
+            .map_or_else(|| format!("The choices are {}.", listed(known)), |it| format!("Did you mean `{it}`?"));
+        self.report(key.span(), format!("`{name}` is not {noun}. {advice}"));
+    }
+
+    fn expected<T>(&mut self, value: &Value, what: &str) -> Option<T> {
+        self.report(value.span(), format!("this must be {what}"));
+        None
+    }
+
+    fn string(&mut self, value: &Value) -> Option<String> {
+        value.get_ref().as_str().map(str::to_owned).or_else(|| self.expected(value, "a string in quotes"))
+    }
+
+    fn number(&mut self, value: &Value) -> Option<Number> {
+        let digits = match value.get_ref() {
+            DeValue::Float(it) => Number::parse(it.as_str()),
+            DeValue::Integer(it) if it.radix() == 10 => Number::parse(it.as_str()),
+            _ => None,
+        };
+        digits.or_else(|| self.expected(value, "a number, such as `1.0e-3`, without quotes"))
+    }
+
+    /// A single value stands for a list of one.
+    fn list<'v, 'i>(value: &'v Value<'i>) -> &'v [Value<'i>] {
+        value.get_ref().as_array().map_or(std::slice::from_ref(value), |array| array)
+    }
+
+    fn document(&mut self, table: &DeTable) {
+        let mut entries: Vec<_> = table.iter().collect();
+        entries.sort_by_key(|(key, _)| key.get_ref() != "time_unit");
+        for (key, value) in entries {
+            match (key.get_ref().as_ref(), value.get_ref().as_table()) {
+                ("root", _) => self.settings.root = self.string(value),
+                ("libraries", _) => {
+                    self.settings.libraries = Self::list(value).iter().filter_map(|it| self.library(it)).collect()
+                }
+                ("failed", _) => {
+                    self.settings.failed = Self::list(value).iter().filter_map(|it| self.string(it)).collect()
+                }
+                ("times", _) => self.settings.times = Self::list(value).iter().filter_map(|it| self.time(it)).collect(),
+                ("output", _) => _ = self.output(value),
+                ("time_unit", _) => {
+                    let unit = value.get_ref().as_str().and_then(TimeUnit::named);
+                    self.settings.time_unit = unit
+                        .or_else(|| self.expected(value, "\"msec\", \"sec\", \"min\", \"hour\", \"day\" or \"year\""))
+                        .unwrap_or(TimeUnit::HOUR);
+                }
+                ("parameters", Some(table)) => table.iter().for_each(|(name, value)| _ = self.parameter(name, value)),
+                ("limits", Some(table)) => table.iter().for_each(|(name, value)| _ = self.limit(name, value)),
+                ("diagnostics", Some(table)) => table.iter().for_each(|(name, value)| _ = self.level(name, value)),
+                (name, _) if KEYS.contains(&name) => {
+                    _ = self.expected::<()>(value, &format!("a table, written `[{name}]`"))
+                }
+                _ => self.unknown(key, "a setting", &KEYS),
+            }
+        }
+    }
+
+    fn library(&mut self, value: &Value) -> Option<PathBuf> {
+        let folder = normalised(&self.path.parent()?.join(self.string(value)?.replace('\\', "/")));
+        if folder.exists() { Some(folder) } else { self.expected(value, "a folder that exists") }
+    }
+
+    fn output(&mut self, value: &Value) -> Option<()> {
+        let folder = PathBuf::from(self.string(value)?);
+        if !folder.components().all(|it| matches!(it, Component::Normal(_) | Component::CurDir)) {
+            return self.expected(value, "a folder inside the project");
+        }
+        self.settings.output = folder;
+        Some(())
+    }
+
+    fn time(&mut self, value: &Value) -> Option<f64> {
+        let text = value.get_ref().as_str().map(str::to_owned).or_else(|| Some(self.number(value)?.to_string()))?;
+        self.settings.time_unit.read(&text).map_err(|message| self.report(value.span(), message)).ok()
+    }
+
+    fn parameter(&mut self, name: &Spanned<impl AsRef<str>>, value: &Value) -> Option<()> {
+        let (written, number) = (name.get_ref().as_ref(), self.number(value)?);
+        if self.settings.parameters.insert(Key::new(written), number).is_some() {
+            self.report(name.span(), format!("`{written}` is given twice; names ignore case"));
+        }
+        let unused =
+            self.problem(name.span(), format!("no model has a symbol `{written}`, so this value is not used."));
+        self.config.parameter_names.push((written.to_owned(), Problem { severity: Severity::Warning, ..unused }));
+        Some(())
+    }
+
+    fn limit(&mut self, name: &Spanned<impl AsRef<str>>, value: &Value) -> Option<()> {
+        let number = self.number(value)?.to_f64();
+        let count = if number >= 1.0 && number.fract() == 0.0 {
+            number as usize
+        } else {
+            self.expected(value, "a whole number of at least 1")?
+        };
+        match name.get_ref().as_ref() {
+            "states" => self.settings.limits.states = count,
+            "memory_mb" => self.settings.limits.memory = count.saturating_mul(1 << 20),
+            "check_states" => self.settings.check_states = count,
+            _ => self.unknown(name, "a limit", &LIMITS),
+        }
+        Some(())
+    }
+
+    fn level(&mut self, name: &Spanned<impl AsRef<str>>, value: &Value) -> Option<()> {
+        let Some(code) = CODES.iter().find(|code| code.name == name.get_ref().as_ref()) else {
+            self.unknown(name, "a diagnostic code", &CODES.iter().map(|code| code.name).collect::<Vec<_>>());
+            return None;
+        };
+        let level = match value.get_ref().as_str() {
+            Some("off" | "allow") => None,
+            Some("info") => Some(Severity::Info),
+            Some("warning") => Some(Severity::Warning),
+            Some("error") => Some(Severity::Error),
+            _ => self.expected(value, "\"off\", \"info\", \"warning\" or \"error\"")?,
+        };
+        // `missing-parameter` is a note until numbers are asked for, and that note can be turned off.
+        if code.severity == Severity::Error && level != Some(Severity::Error) && code.name != "missing-parameter" {
+            self.report(
+                name.span(),
+                format!("`{}` is an error, which cannot be lowered: results would be wrong.", code.name),
+            );
+        }
+        self.settings.levels.insert(code.name.to_owned(), level);
+        Some(())
+    }
+}
+
+impl Config {
+    /// The faults of a configuration file, with the parameters that no model uses.
+    pub(crate) fn all_problems(&self, snapshot: &faultnet_ide::Snapshot) -> Vec<Problem> {
+        let symbols = if self.parameter_names.is_empty() { Vec::new() } else { faultnet_model::symbols(snapshot.db()) };
+        let unused = self.parameter_names.iter().filter(|(name, _)| !symbols.iter().any(|it| it.key == Key::new(name)));
+        let advised = unused.map(|(name, problem)| {
+            let advice = nearest_name(name, symbols.iter().map(|it| it.text.as_str()))
+                .map(|it| format!(" Did you mean `{it}`?"));
+            Problem { message: problem.message.clone() + &advice.unwrap_or_default(), ..problem.clone() }
+        });
+        self.problems.iter().cloned().chain(advised).collect()
+    }
+}

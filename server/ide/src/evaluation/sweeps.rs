@@ -1,0 +1,191 @@
+//! One model at many values of its rates. Values that give the same net share one exploration.
+
+use std::sync::Arc;
+
+use faultnet_gspn::Net;
+use faultnet_markov::{Control, Values};
+use faultnet_model::dependability::{Distribution, Expression, Number, Parameters};
+use faultnet_model::diagnostics::{Diagnostic, unresolved_name};
+use faultnet_model::{Key, Name, Span};
+use indexmap::{IndexMap, IndexSet};
+
+use super::{Evaluation, Question, Results};
+use crate::Settings;
+
+/// A name that no model can have.
+const VARIED: &str = "varied value";
+
+pub struct Sweep {
+    pub results: Vec<Results>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// More than one only if some value, such as a probability of 0 or 1, changes the shape of the net.
+    pub explorations: usize,
+}
+
+/// How much one rate or probability moves the result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sensitivity {
+    /// A name that [`Evaluation::sweep`] takes.
+    pub name: String,
+    pub span: Span,
+    pub value: f64,
+    pub is_probability: bool,
+    /// The relative change of the result for a relative change of the value.
+    pub elasticity: f64,
+}
+
+fn varied(distribution: &mut Distribution) -> Option<&mut Expression> {
+    match distribution {
+        Distribution::Fixed(value) | Distribution::Poisson(value) => Some(value),
+        Distribution::Nonstandard(..) => None,
+    }
+}
+
+impl Evaluation {
+    fn with(&self, parameters: Parameters) -> Evaluation {
+        Evaluation { settings: Arc::new(Settings { parameters, ..Settings::clone(&self.settings) }), ..self.clone() }
+    }
+
+    /// `name` is a symbol, or an event or out propagation: `Fault` everywhere, `cpu.Fault` in one component, or
+    /// `Hardware.Fault` in all with that error model. Several of these may be joined by `+`.
+    fn varying(&self, name: &str) -> Result<(Evaluation, Key), Diagnostic> {
+        let symbols =
+            self.model.occurrences().flat_map(|(.., it)| it.distribution.expressions()).flat_map(|it| it.symbols());
+        let mut known: IndexSet<String> = symbols.map(Name::to_string).collect();
+        if known.iter().any(|it| Key::new(it) == Key::new(name)) {
+            return Ok((self.clone(), Key::new(name)));
+        }
+        let (mut model, mut wanted) = (
+            Arc::unwrap_or_clone(self.model.clone()),
+            name.split('+').map(|it| (Key::new(it.trim()), false)).collect::<Vec<_>>(),
+        );
+        model.for_each_occurrence_mut(|[path, model], feature, occurrence| {
+            let owners = [path, model, model.split('.').next().unwrap_or_default()];
+            let names: Vec<String> =
+                owners.iter().map(|owner| format!("{owner}.{feature}")).chain([feature.to_string()]).collect();
+            let symbol = Expression::Symbol(Arc::new(Name::new(VARIED, occurrence.span)));
+            if let Some(value) = varied(&mut occurrence.distribution) {
+                for (_, is_found) in wanted.iter_mut().filter(|(key, _)| names.iter().any(|it| Key::new(it) == *key)) {
+                    (*value, *is_found) = (symbol.clone(), true);
+                }
+                known.extend(names);
+            }
+        });
+        if wanted.iter().any(|(_, is_found)| !is_found) {
+            return Err(unresolved_name::asked_for(
+                &model.root,
+                name,
+                "a symbol, an event or an out propagation",
+                known.iter().map(String::as_str).collect(),
+            ));
+        }
+        Ok((Evaluation { model: Arc::new(model), ..self.clone() }, Key::new(VARIED)))
+    }
+
+    /// Fails with no diagnostic if it is cancelled.
+    pub fn sweep(
+        &self,
+        name: &str,
+        values: &[f64],
+        question: &Question,
+        control: Control,
+    ) -> Result<Sweep, Vec<Diagnostic>> {
+        let (evaluation, key) = self.varying(name).map_err(|it| vec![it])?;
+        let point = |&value: &f64| {
+            let mut parameters = self.settings.parameters.clone();
+            parameters.extend(Number::from_f64(value).map(|it| (key.clone(), it)));
+            parameters
+        };
+        evaluation.at_points(values.iter().map(point).collect(), question, control)
+    }
+
+    fn at_points(
+        &self,
+        points: Vec<Parameters>,
+        question: &Question,
+        control: Control,
+    ) -> Result<Sweep, Vec<Diagnostic>> {
+        let mut groups: Vec<(Net, Values, Vec<usize>)> = Vec::new();
+        for (index, parameters) in points.iter().enumerate() {
+            let net = self.with(parameters.clone()).numeric_net()?;
+            let values =
+                Values::new(&net, parameters).map_err(|it| Vec::from_iter(self.explain(&net, &it, control.limits)))?;
+            match groups
+                .iter_mut()
+                .find_map(|(other, joined, members)| (*other == net && joined.join(&values)).then_some(members))
+            {
+                Some(members) => members.push(index),
+                None => groups.push((net, values, vec![index])),
+            }
+        }
+        let (mut results, mut diagnostics) = (std::collections::BTreeMap::new(), Vec::new());
+        for (net, values, members) in &groups {
+            let (own, found) = self.solve_at(net, values, question, control)?;
+            results.extend(members.iter().copied().zip(own));
+            diagnostics.extend(found);
+        }
+        Ok(Sweep { results: results.into_values().collect(), diagnostics, explorations: groups.len() })
+    }
+
+    /// The symbols and the numeric occurrences, those that move the result most first, and the name of that result:
+    /// the unavailability, or the MTTF of a system that ends up failed.
+    pub fn sensitivities(
+        &self,
+        question: &Question,
+        control: Control,
+    ) -> Result<(Vec<Sensitivity>, &'static str), Vec<Diagnostic>> {
+        const STEP: f64 = 1e-4;
+        const MOST: usize = 60;
+        let (mut model, mut base) = (Arc::unwrap_or_clone(self.model.clone()), self.settings.parameters.clone());
+        let mut factors: IndexMap<Key, (IndexSet<String>, Span, bool)> = IndexMap::new();
+        let mut numbered: IndexSet<Span> = IndexSet::new();
+        model.for_each_occurrence_mut(|[path, _], feature, occurrence| {
+            let (span, is_probability) = (occurrence.span, occurrence.probability().is_some());
+            let Some(value) = varied(&mut occurrence.distribution) else { return };
+            if let Expression::Number(number) = value {
+                let symbol = Name::new(format!("{VARIED} {}", numbered.insert_full(span).0), span);
+                base.insert(symbol.key.clone(), number.clone());
+                factors
+                    .entry(symbol.key.clone())
+                    .or_insert((IndexSet::new(), span, is_probability))
+                    .0
+                    .insert(format!("{path}.{feature}"));
+                *value = Expression::Symbol(Arc::new(symbol));
+            } else {
+                value.symbols().into_iter().for_each(|it| {
+                    _ = factors.entry(it.key.clone()).or_insert(([it.to_string()].into(), it.span, is_probability))
+                });
+            }
+        });
+        let value = |key: &Key| base.get(key).map_or(0.0, Number::to_f64);
+        // A probability of 0 or 1 is a statement about the structure, not an estimate.
+        factors.retain(|key, (.., is_probability)| value(key) > 0.0 && !(*is_probability && value(key) == 1.0));
+        factors.truncate(MOST);
+        let lowered = |key: &Key| {
+            base.clone()
+                .into_iter()
+                .chain(Number::from_f64(value(key) * (1.0 - STEP)).map(|it| (key.clone(), it)))
+                .collect()
+        };
+        let points = [base.clone()].into_iter().chain(factors.keys().map(lowered)).collect();
+        let results =
+            Evaluation { model: Arc::new(model), ..self.clone() }.at_points(points, question, control)?.results;
+        let uses_mttf = results[0].measures.availability == Some(0.0);
+        let result = |it: &Results| if uses_mttf { it.measures.mttf.flatten() } else { it.measures.unavailability };
+        let sensitivity =
+            |((key, (names, span, is_probability)), moved): ((Key, (IndexSet<String>, Span, bool)), &Results)| {
+                let elasticity = (result(moved)? / result(&results[0])?).ln() / (1.0 - STEP).ln();
+                let name = names.into_iter().collect::<Vec<_>>().join(" + ");
+                elasticity.is_finite().then(|| Sensitivity {
+                    name,
+                    span,
+                    value: value(&key),
+                    is_probability,
+                    elasticity,
+                })
+            };
+        let mut ranked: Vec<Sensitivity> = factors.into_iter().zip(&results[1..]).filter_map(sensitivity).collect();
+        ranked.sort_by(|a, b| b.elasticity.abs().total_cmp(&a.elasticity.abs()));
+        Ok((ranked, if uses_mttf { "mttf" } else { "unavailability" }))
+    }
+}

@@ -1,0 +1,158 @@
+//! A net with the iteration that made each part of it, as `faultnet net --format json` and the preview show it.
+
+use faultnet_gspn::export::annotation;
+use faultnet_gspn::{ArcKind, Distribution, Net, PlaceRole, PlainNet, SubnetKind, Timing};
+use faultnet_model::diagnostics::Diagnostic;
+use faultnet_model::{Iteration, Span};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use crate::Evaluation;
+
+pub struct NetView {
+    pub evaluation: Evaluation,
+    pub net: Net,
+    pub plain: PlainNet,
+    /// For each name in the net, the iteration since which it has been there.
+    since: FxHashMap<String, u32>,
+    /// What the iteration before had, and this one has not.
+    pub removed: Vec<String>,
+}
+
+fn names(net: &Net) -> impl Iterator<Item = (&String, bool)> {
+    let transitions = net.transitions.iter().map(|it| (&it.name, it.rule.is_bookkeeping()));
+    net.subnets
+        .iter()
+        .map(|it| (&it.name, false))
+        .chain(net.places.iter().map(|it| (&it.name, it.role == PlaceRole::Flag)))
+        .chain(transitions)
+}
+
+impl NetView {
+    /// The views of successive iterations. One that has errors counts as no change for those after it.
+    pub fn of_each(
+        iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
+    ) -> impl Iterator<Item = Result<NetView, Vec<Diagnostic>>> {
+        let (mut since, mut before): (FxHashMap<String, u32>, Vec<String>) = Default::default();
+        iterations.into_iter().map(move |evaluation| {
+            let evaluation = evaluation?;
+            let net = evaluation.net()?;
+            since = names(&net)
+                .map(|(name, _)| (name.clone(), since.get(name).copied().unwrap_or(evaluation.iteration.number)))
+                .collect();
+            let visible =
+                names(&net).filter(|(_, is_bookkeeping)| !is_bookkeeping).map(|(name, _)| name.clone()).collect();
+            let mut removed = std::mem::replace(&mut before, visible);
+            removed.retain(|name| !since.contains_key(name));
+            Ok(NetView { plain: PlainNet::new(&net), evaluation, net, since: since.clone(), removed })
+        })
+    }
+
+    /// The view of the iteration with this number, or of the last.
+    pub fn new(
+        mut iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
+        all: &[Iteration],
+        number: Option<u32>,
+    ) -> Result<NetView, Vec<Diagnostic>> {
+        iterations.truncate(all.partition_point(|it| number.is_none_or(|number| it.number <= number)).max(1));
+        NetView::of_each(iterations).last().unwrap_or(Err(Vec::new()))
+    }
+
+    fn since(&self, name: &str) -> Option<u32> {
+        self.since.get(name).copied()
+    }
+
+    /// How many places and transitions this iteration brings, bookkeeping aside, and the subnets that are new.
+    pub fn additions(&self) -> (usize, usize, Vec<&str>) {
+        let is_new = |name: &str| self.since(name) == Some(self.evaluation.iteration.number);
+        let places = self.net.places.iter().filter(|it| it.role != PlaceRole::Flag && is_new(&it.name));
+        let transitions = self.net.transitions.iter().filter(|it| !it.rule.is_bookkeeping() && is_new(&it.name));
+        (
+            places.count(),
+            transitions.count(),
+            self.net.subnets.iter().map(|it| it.name.as_str()).filter(|it| is_new(it)).collect(),
+        )
+    }
+
+    /// The arrows of the dependency block diagram: from what a subnet reads to it, and from it to what it moves.
+    fn influences(&self) -> IndexSet<(usize, usize)> {
+        let mut arrows = IndexSet::new();
+        for transition in self.net.transitions.iter().filter(|it| !it.rule.is_bookkeeping()) {
+            let moved = transition.inputs.first().map(|&place| self.net.places[place].owner);
+            let read = transition
+                .guard
+                .atoms()
+                .into_iter()
+                .map(|(place, _)| &self.net.places[place])
+                .filter(|it| it.role != PlaceRole::Flag);
+            arrows.extend(
+                read.map(|place| (place.owner, transition.subnet)).chain(moved.map(|it| (transition.subnet, it))),
+            );
+        }
+        arrows.retain(|(from, to)| from != to);
+        arrows
+    }
+
+    /// `source` says where a span is, in the form that the reader wants.
+    pub fn to_json(&self, source: &dyn Fn(Span) -> Value) -> Value {
+        let (plain, own) = (&self.plain, &self.evaluation);
+        let subnet_since = |subnet: usize| self.since(&plain.subnets[subnet].name);
+        let subnets = plain.subnets.iter().enumerate().map(|(index, it)| {
+            let kind = match it.kind {
+                SubnetKind::Component => "component",
+                SubnetKind::Modes => "modes",
+                SubnetKind::Derived => "derived",
+                SubnetKind::Dependency => "dependency",
+            };
+            json!({"id": index, "name": it.name, "detail": it.detail, "kind": kind, "iteration": subnet_since(index), "source": source(it.span)})
+        });
+        let places = plain.places.iter().map(|place| {
+            let it = &place.about;
+            let role = match it.role {
+                PlaceRole::State { .. } => "state",
+                PlaceRole::Signal => "signal",
+                PlaceRole::Flag => "flag",
+                PlaceRole::Counter => "counter",
+            };
+            let iteration = self.since(&it.name).or(subnet_since(it.subnet));
+            json!({"id": place.id, "name": it.name, "label": it.label, "role": role, "subnet": it.subnet, "tokens": place.tokens, "iteration": iteration, "source": source(it.span)})
+        });
+        let transitions = plain.transitions.iter().map(|it| {
+            let value = |expression: &faultnet_gspn::Expression| expression.value(&own.settings.parameters).map(|it| it.to_f64());
+            let (kind, priority, expression, value) = match &it.timing {
+                Timing::Timed(Distribution::Poisson(rate)) => ("timed", 0, rate.to_string(), value(rate)),
+                Timing::Timed(other) => ("timed", 0, other.to_string(), None),
+                Timing::Immediate { priority, weight, .. } => ("immediate", *priority, weight.to_string(), value(weight)),
+            };
+            let iteration = it.origin.and_then(|origin| self.since(&self.net.transitions[origin].name)).or(subnet_since(it.subnet));
+            json!({
+                "id": it.id, "name": it.name, "label": it.label, "kind": kind, "priority": priority, "expression": expression, "value": value,
+                "annotation": annotation(&it.timing), "rule": it.rule.name(), "bookkeeping": it.rule.is_bookkeeping(), "origin": it.origin,
+                "subnet": it.subnet, "iteration": iteration, "source": source(it.span),
+            })
+        });
+        let arcs = plain.transitions.iter().flat_map(|transition| {
+            transition.arcs.iter().map(|arc| {
+                let kind = match arc.kind {
+                    ArcKind::Input => "input",
+                    ArcKind::Output => "output",
+                    ArcKind::Test => "test",
+                    ArcKind::Inhibitor => "inhibitor",
+                };
+                json!({"place": plain.places[arc.place].id, "transition": transition.id, "kind": kind, "weight": arc.weight})
+            })
+        });
+        json!({
+            "root": plain.name,
+            "iteration": own.iteration.number,
+            "title": own.iteration.title,
+            "subnets": subnets.collect::<Vec<_>>(),
+            "places": places.collect::<Vec<_>>(),
+            "transitions": transitions.collect::<Vec<_>>(),
+            "arcs": arcs.collect::<Vec<_>>(),
+            "influences": self.influences().into_iter().map(|(from, to)| json!({"from": from, "to": to})).collect::<Vec<_>>(),
+            "removed": self.removed,
+        })
+    }
+}
