@@ -39,10 +39,17 @@ impl Parse {
     }
 }
 
-/// Parses one AADL file, which must be shorter than 4 GiB.
-pub fn parse(text: &str) -> Parse {
+/// The language of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Aadl,
+    Slim,
+}
+
+/// Parses one file, which must be shorter than 4 GiB.
+pub fn parse(text: &str, dialect: Dialect) -> Parse {
     let lexed = lexer::lex(text);
-    let mut parser = parser::Parser::new(text, &lexed.tokens);
+    let mut parser = parser::Parser::new(text, &lexed.tokens, dialect);
     grammar::source_file(&mut parser);
     let (events, mut errors) = parser.finish();
     errors.extend(lexed.errors);

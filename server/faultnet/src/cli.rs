@@ -2,19 +2,23 @@
 
 mod arguments;
 mod check;
+mod fmt;
 mod iterations;
 mod net;
+mod plot;
 mod progress;
 mod report;
+mod sarif;
 mod session;
 mod solve;
+mod sweep;
 mod text;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use report::Report;
 use serde_json::{Map, Value};
 use session::Session;
@@ -31,6 +35,8 @@ enum Stop {
     /// The model has errors or cannot be evaluated.
     Failed,
     Usage,
+    /// `fmt --check` has found these files.
+    Differs(String),
 }
 
 type Outcome = Result<Output, Stop>;
@@ -56,15 +62,25 @@ pub(crate) fn run() -> ExitCode {
         Command::Check(arguments) => check::run(&mut session, arguments),
         Command::Iterations(arguments) => iterations::run(&mut session, arguments),
         Command::Net(arguments) => net::run(&mut session, arguments),
+        Command::Sweep(arguments) => sweep::run(&mut session, arguments),
+        Command::Fmt(arguments) => fmt::run(&mut session, arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "faultnet", &mut script);
+            Ok(Output::Bytes(script))
+        }
         Command::Solve(arguments) => solve::run(&mut session, arguments),
     };
     let status = match outcome {
         Err(Stop::Usage) => 2,
-        Err(Stop::Failed) => 1,
+        Err(Stop::Failed | Stop::Differs(_)) => 1,
         Ok(_) => u8::from(session.has_failed()),
     };
-    let output = outcome
-        .unwrap_or_else(|_| if command.wants_json() { Output::Json(Map::new()) } else { Output::Bytes(Vec::new()) });
+    let output = outcome.unwrap_or_else(|stop| match stop {
+        Stop::Differs(files) => Output::text(files),
+        _ if command.wants_json() => Output::Json(Map::new()),
+        _ => Output::Bytes(Vec::new()),
+    });
     let bytes = match output {
         Output::Json(mut object) => {
             object.insert("diagnostics".into(), session.reports.iter().map(Report::to_json).collect());

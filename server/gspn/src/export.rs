@@ -1,8 +1,23 @@
 //! Writers for the formats of other tools. The same net gives the same bytes.
 
+mod adapt;
+mod chain;
 mod dot;
+mod layout;
+mod pipe;
+mod pnml;
+mod pnpro;
+mod quantities;
+mod svg;
 
+pub use adapt::{needs_priorities, surf2, xmi};
+pub use chain::Chain;
 pub use dot::dot;
+pub use pipe::pipe;
+pub use pnml::{iso_pnml, storm_pnml};
+pub use pnpro::pnpro;
+pub use quantities::Refusal;
+pub use svg::svg;
 
 /// A name in ASCII letters, digits and single underscores. Greek letters are spelt out.
 pub(crate) fn identifier(name: &str) -> String {

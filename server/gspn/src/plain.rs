@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::net::{Net, Place, PlaceRole, Rule, Subnet, Timing, Transition};
 
 /// The identifier of the place that is marked exactly in the failed class.
-const FAILED_PLACE: &str = "System_Failed";
+pub(crate) const FAILED_PLACE: &str = "System_Failed";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PlainNet {
@@ -28,6 +28,8 @@ pub struct PlainPlace {
     /// ASCII letters, digits and `_`; unique among places and transitions.
     pub id: String,
     pub tokens: u32,
+    /// The most tokens that it can hold.
+    pub bound: u32,
     pub about: Place,
 }
 
@@ -87,7 +89,7 @@ struct Flattener<'n> {
 impl PlainNet {
     pub fn new(net: &Net) -> PlainNet {
         let place =
-            |about: &Place| PlainPlace { id: String::new(), tokens: u32::from(about.is_marked), about: about.clone() };
+            |about: &Place| PlainPlace { id: String::new(), tokens: u32::from(about.is_marked), bound: 1, about: about.clone() };
         let places = net.places.iter().map(place).collect();
         let plain = PlainNet {
             name: net.name.clone(),
@@ -147,7 +149,7 @@ impl PlainNet {
 }
 
 /// Adds up the arcs of one place. A test beside a change becomes part of the input and the output.
-fn merged(arcs: &[Arc]) -> Vec<Arc> {
+pub(crate) fn merged(arcs: &[Arc]) -> Vec<Arc> {
     let mut by_place: indexmap::IndexMap<usize, (u32, u32, u32, Option<u32>)> = Default::default();
     for arc in arcs {
         let (input, output, test, inhibitor) = by_place.entry(arc.place).or_default();
@@ -243,7 +245,7 @@ impl Flattener<'_> {
         tokens: u32,
     ) -> usize {
         let about = Place { name, label: label.into(), role, subnet, owner: subnet, is_marked: tokens > 0, span };
-        self.plain.places.push(PlainPlace { id: String::new(), tokens, about });
+        self.plain.places.push(PlainPlace { id: String::new(), tokens, bound: 1, about });
         self.plain.places.len() - 1
     }
 

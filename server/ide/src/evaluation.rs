@@ -1,6 +1,7 @@
 //! One iteration of one root on its way to a net and to numbers. Once prepared it needs no snapshot, so long work
 //! never holds up an edit.
 
+mod exports;
 mod inspection;
 mod results;
 mod solving;
@@ -15,6 +16,7 @@ use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
 use faultnet_model::{Iteration, Root};
+pub use exports::Format;
 pub use inspection::{Checked, Inspection, Trace};
 pub use results::{Accuracy, AtTime, Results, SubjectMeasures};
 pub use solving::{Measured, Question};

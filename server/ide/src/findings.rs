@@ -71,7 +71,12 @@ fn is_silenced_here(snapshot: &Snapshot, location: Location, code: &str) -> bool
 pub(crate) fn parameter_diagnostics(snapshot: &Snapshot, root: Root) -> Vec<Diagnostic> {
     let (model, settings) = (root.model(snapshot.db()), snapshot.settings(root.name(snapshot.db()).span.file()));
     let mut found = missing_parameter::check(&model, &settings.parameters);
-    found.iter_mut().for_each(|it| it.severity = Severity::Info);
+    for diagnostic in &mut found {
+        diagnostic.severity = Severity::Info;
+        if diagnostic.span.file().is_builtin(snapshot.db()) {
+            diagnostic.span = model.root.span;
+        }
+    }
     let mut seen = rustc_hash::FxHashSet::default();
     let occurrences = model.occurrences().map(|(.., it)| it).filter(|it| seen.insert(it.span));
     let symbolic = occurrences.filter(|it| it.distribution.expressions().iter().any(|it| !it.symbols().is_empty()));
@@ -89,7 +94,7 @@ pub fn file_findings<'a>(
     let of_roots = Root::checked(db).into_iter().flat_map(|root| parameter_diagnostics(snapshot, root));
     let mut seen = rustc_hash::FxHashSet::default();
     let extra: Vec<Diagnostic> =
-        of_roots.chain(explored.iter().cloned()).filter(|it| seen.insert((it.code.name, it.span))).collect();
+        of_roots.chain(explored.iter().cloned()).filter(|it| seen.insert((it.code.name, it.span, (it.code.name == "missing-parameter").then(|| it.message.clone())))).collect();
     files.iter().map(move |&file| {
         let mut found = findings(
             snapshot,

@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub use actions::{Regeneration, regenerations};
 pub use completion::{Completion, completions};
 pub use evaluation::{
-    Accuracy, AtTime, Checked, Evaluation, Inspection, Measured, Question, Results, Sensitivity, SubjectMeasures,
+    Accuracy, AtTime, Checked, Evaluation, Format, Inspection, Measured, Question, Results, Sensitivity, SubjectMeasures,
     Sweep, Trace,
 };
 use faultnet_model::{Database, Db, File};

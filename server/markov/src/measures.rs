@@ -99,7 +99,7 @@ pub(crate) fn distributions_at(
     let mut start = vec![0.0; chain.len()];
     chain.initial.iter().for_each(|&(state, probability)| start[state as usize] += probability);
     let limit = Some((&long_run.probabilities[..], long_run.accuracy.error));
-    Transient { system: &system, start: &start, sets, limit }.at(times, "the availability at a time", control)
+    Transient { system: &system, start: &start, sets, limit, needs_outside: true }.at(times, "the availability at a time", control)
 }
 
 pub(crate) fn time_to_failure(
@@ -111,7 +111,7 @@ pub(crate) fn time_to_failure(
     let passage = Passage::new(chain, &chain.initial, is_failed);
     let mttf = passage.mean(&METHODS, "the MTTF", control)?.map(|(mean, accuracy)| accuracy.of(mean));
     let reliability =
-        passage.by(&times.for_reliability(), "the reliability", control)?.iter().map(Split::estimates).collect();
+        passage.by(&times.for_reliability(), true, "the reliability", control)?.iter().map(Split::estimates).collect();
     Ok(FirstFailure { mttf, reliability, safety: Vec::new() })
 }
 
@@ -122,7 +122,7 @@ pub(crate) fn safety(
     control: Control,
 ) -> Result<Vec<[Estimate; 2]>, Failure> {
     Ok(Passage::new(chain, &chain.initial, is_catastrophic)
-        .by(&times.all_measures, "the safety", control)?
+        .by(&times.all_measures, true, "the safety", control)?
         .iter()
         .map(Split::estimates)
         .collect())
@@ -162,7 +162,7 @@ pub(crate) fn of_subject(
     if frequency > 0.0 && !times.all_measures.is_empty() {
         let mix: Vec<(u32, f64)> = entries.into_iter().map(|(state, flow)| (state, flow / frequency)).collect();
         let is_working: Vec<bool> = is_failed.iter().map(|it| !it).collect();
-        repairs = Passage::new(chain, &mix, &is_working).by(&times.all_measures, "the maintainability", control)?;
+        repairs = Passage::new(chain, &mix, &is_working).by(&times.all_measures, false, "the maintainability", control)?;
     }
     let at = distributions_at(chain, long_run, std::slice::from_ref(&is_failed), &times.all_measures, control)?
         .into_iter()

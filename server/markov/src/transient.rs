@@ -30,6 +30,8 @@ pub(crate) struct Transient<'a> {
     pub(crate) sets: &'a [Vec<bool>],
     /// The long-run distribution with its relative error, if it is known.
     pub(crate) limit: Option<(&'a [f64], f64)>,
+    /// Whether the probability outside each set must be accurate too.
+    pub(crate) needs_outside: bool,
 }
 
 impl Transient<'_> {

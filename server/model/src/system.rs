@@ -79,6 +79,12 @@ impl<'db> Root<'db> {
         Root::all(&roots(db).candidates)
     }
 
+    /// The candidates that nothing extends.
+    pub fn finished(db: &'db Db) -> Vec<Root<'db>> {
+        let checked: rustc_hash::FxHashSet<_> = roots(db).checked.iter().collect();
+        Root::candidates(db).into_iter().filter(|it| checked.contains(&it.declaration)).collect()
+    }
+
     /// The roots whose checks cover all error behaviour in the workspace.
     pub fn checked(db: &'db Db) -> Vec<Root<'db>> {
         Root::all(&roots(db).checked)

@@ -91,7 +91,7 @@ fn feature(p: &mut Parser) {
             _ if p.at(PropagationKw) => p.expected("`in` or `out` before `error propagation`"),
             _ => p.expect_any(&[StateKw, EventKw]),
         }
-        if refine || p.eat(RefinesKw) {
+        if refine || p.eat_any(&[RefinesKw, ExtendsKw]) {
             names::reference(p);
         }
         if p.eat(LBrace) {

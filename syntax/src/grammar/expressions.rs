@@ -31,7 +31,9 @@ fn factor(p: &mut Parser, atom: fn(&mut Parser)) {
             } else if p.eat(LParen) {
                 condition(p, atom);
                 p.expect(RParen);
-            } else if p.eat(Number) {
+            } else if p.at(Number) || p.at_name() && matches!(p.nth(1), OrmoreKw | OrlessKw) {
+                // The thesis spells a count out: `two ormore`.
+                p.bump_as(Number);
                 p.expect_any(&[OrmoreKw, OrlessKw]);
                 p.parenthesised(|p| condition(p, atom));
             } else if !p.eat(OthersKw) {

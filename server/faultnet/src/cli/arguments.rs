@@ -40,6 +40,15 @@ pub(super) enum Command {
         after_help = "Examples:\n  faultnet solve models/ --time 1000 --time \"1 year\"\n  faultnet solve models/ --set lambda=2e-4 --format json\n  faultnet solve models/ --root Line.simplex --root Line.duplex"
     )]
     Solve(Solve),
+    /// Solve a system for a range of one rate or probability
+    #[command(after_help = "Examples:\n  faultnet sweep models/ --vary lambda=1e-6..1e-3 --log\n  faultnet sweep models/ --vary gps.Fail=1e-5..1e-3 --format svg -o gps.svg")]
+    Sweep(Sweep),
+    /// Format models in place
+    #[command(after_help = "Examples:\n  faultnet fmt models/\n  faultnet fmt models/ --check")]
+    Fmt(Fmt),
+    /// Print a script that completes faultnet's arguments in a shell
+    #[command(after_help = "Example:\n  faultnet completions bash > ~/.local/share/bash-completion/completions/faultnet")]
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
@@ -49,7 +58,8 @@ impl Command {
             Command::Iterations(it) => it.format == PlainFormat::Json,
             Command::Net(it) => it.format == Some(NetFormat::Json) && it.output.is_none(),
             Command::Solve(it) => it.format == TableFormat::Json,
-            Command::Lsp { .. } => false,
+            Command::Sweep(it) => it.format == SweepFormat::Json && it.output.is_none(),
+            Command::Lsp { .. } | Command::Fmt(_) | Command::Completions { .. } => false,
         }
     }
 
@@ -84,6 +94,47 @@ pub(super) struct Failure {
     /// Measure this component in place of the system
     #[arg(long, value_name = "PATH")]
     pub(super) component: Option<String>,
+}
+
+impl Failure {
+    pub(super) fn question(&self) -> faultnet_ide::Question {
+        faultnet_ide::Question { failed: self.failed.clone(), component: self.component.clone(), ..Default::default() }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Sweep {
+    #[command(flatten)]
+    pub(super) system: System,
+    #[command(flatten)]
+    pub(super) failure: Failure,
+    /// A symbol, or an event or out propagation such as `Fault`, `cpu.Fault` or `Hardware.Fault`, and its range
+    #[arg(long, value_name = "NAME=FROM..TO")]
+    pub(super) vary: String,
+    /// The number of values, both ends included
+    #[arg(long, value_name = "N", default_value_t = 11, value_parser = clap::value_parser!(u16).range(2..=1000))]
+    pub(super) steps: u16,
+    /// Space the values by equal factors
+    #[arg(long)]
+    pub(super) log: bool,
+    /// A mission time at which to follow the unreliability too
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub(super) time: Vec<String>,
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: SweepFormat,
+    /// Write to this file in place of stdout
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Fmt {
+    /// Files or folders
+    #[arg(required = true, value_name = "PATH")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Change nothing; exit with status 1 if a file would change
+    #[arg(long)]
+    pub(super) check: bool,
 }
 
 #[derive(Args)]
@@ -144,6 +195,7 @@ pub(super) enum CheckFormat {
     #[default]
     Text,
     Json,
+    Sarif,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -164,5 +216,28 @@ pub(super) enum TableFormat {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum NetFormat {
     Dot,
+    Svg,
     Json,
+    /// GreatSPN and Storm; keeps symbolic rates
+    Pnpro,
+    /// ISO/IEC 15909-2
+    Pnml,
+    StormPnml,
+    Pipe,
+    /// ADAPT
+    Xmi,
+    Surf2,
+    /// The Markov chain
+    Prism,
+    /// The Markov chain, for Storm
+    Drn,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum SweepFormat {
+    #[default]
+    Text,
+    Json,
+    Csv,
+    Svg,
 }

@@ -35,6 +35,7 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
     }
     Ok(match arguments.format {
         CheckFormat::Json => Output::Json(Default::default()),
+        CheckFormat::Sarif => Output::text(format!("{:#}\n", super::sarif::log(session.unprinted()))),
         CheckFormat::Text => {
             let count = |severity| session.reports.iter().filter(|it| it.severity == severity).count();
             let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

@@ -1,12 +1,12 @@
 //! `faultnet net`
 
 use clap::ValueEnum;
-use faultnet_gspn::{PlainNet, export};
-use faultnet_ide::{Evaluation, NetView, Question};
+use faultnet_gspn::PlainNet;
+use faultnet_ide::{Evaluation, Format, NetView};
 
 use super::arguments::{Net, NetFormat};
 use super::report::Place;
-use super::{Outcome, Output, Session};
+use super::{Outcome, Output, Session, progress};
 
 pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
     let snapshot = session.open(&arguments.system)?;
@@ -14,27 +14,31 @@ pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
     let settings = session.settings(&snapshot, root, &arguments.system)?;
     let iterations = session.or_stop(Evaluation::all(&snapshot, root, &settings))?;
     let mut view = session.or_stop(NetView::new(iterations, &root.iterations(db), arguments.system.iteration))?;
-    let question = Question {
-        failed: arguments.failure.failed.clone(),
-        component: arguments.failure.component.clone(),
-        ..Question::default()
-    };
+    let question = arguments.failure.question();
     view.net.failed = session.or_stop(view.evaluation.failed_places(&view.net, &question).map_err(|it| vec![it]))?;
     view.plain = PlainNet::new(&view.net);
     let by_ending =
         arguments.output.as_ref().and_then(|path| NetFormat::from_str(path.extension()?.to_str()?, true).ok());
-    let bytes = match arguments.format.or(by_ending).unwrap_or(NetFormat::Dot) {
-        NetFormat::Dot => export::dot(&view.plain).into_bytes(),
+    let format = match arguments.format.or(by_ending).unwrap_or(NetFormat::Dot) {
         NetFormat::Json => {
             let json = view.to_json(&|span| Place::of(db, span.locate(db)).to_json());
-            if arguments.output.is_none() {
-                return Ok(Output::json(json));
-            }
-            format!("{json:#}\n").into_bytes()
+            return match &arguments.output {
+                None => Ok(Output::json(json)),
+                Some(path) => session.deliver(Some(path), format!("{json:#}\n").into_bytes()),
+            };
         }
+        NetFormat::Dot => Format::Dot,
+        NetFormat::Svg => Format::Svg,
+        NetFormat::Pnpro => Format::Pnpro,
+        NetFormat::Pnml => Format::Pnml,
+        NetFormat::StormPnml => Format::StormPnml,
+        NetFormat::Pipe => Format::Pipe,
+        NetFormat::Xmi => Format::Xmi,
+        NetFormat::Surf2 => Format::Surf2,
+        NetFormat::Prism => Format::Prism,
+        NetFormat::Drn => Format::Drn,
     };
-    match &arguments.output {
-        Some(path) => session.write(path, &bytes).map(|()| Output::Bytes(Vec::new())),
-        None => Ok(Output::Bytes(bytes)),
-    }
+    let (bytes, races) = session.or_stop(progress::watched(settings.limits, |control| view.evaluation.export(&view.net, &view.plain, format, control)))?;
+    session.report(races);
+    session.deliver(arguments.output.as_deref(), bytes)
 }

@@ -302,6 +302,14 @@ impl Session {
         Ok(if times.is_empty() { settings.times.clone() } else { times })
     }
 
+    /// Writes to the file that the user named, or else to stdout.
+    pub(super) fn deliver(&mut self, path: Option<&Path>, bytes: Vec<u8>) -> super::Outcome {
+        match path {
+            Some(path) => self.write(path, &bytes).map(|()| super::Output::Bytes(Vec::new())),
+            None => Ok(super::Output::Bytes(bytes)),
+        }
+    }
+
     pub(super) fn write(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Stop> {
         project::output::write_named(path, bytes).map_err(|problem| self.fail(problem))
     }

@@ -32,10 +32,8 @@ fn solve(session: &mut Session, snapshot: &Snapshot, root: Root, arguments: &Sol
     let evaluation = session.evaluation(snapshot, root, &arguments.system)?;
     let question = Question {
         times: Times { all_measures: session.times(&evaluation.settings, &arguments.time)?, ..Times::default() },
-        failed: arguments.failure.failed.clone(),
-        component: arguments.failure.component.clone(),
         reductions: if arguments.no_reductions { Reductions::Never } else { Reductions::WhenLarge },
-        is_brief: false,
+        ..arguments.failure.question()
     };
     let measured = session
         .or_stop(progress::watched(evaluation.settings.limits, |control| evaluation.solve(&question, control)))?;

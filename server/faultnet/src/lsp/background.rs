@@ -84,7 +84,7 @@ fn explore(server: &Server) -> Result<bool> {
     drop(state);
     let roots: Vec<(File, String, Checked)> = view.query(|view| {
         let is_sound = |file: File| view.snapshot.project(file.path(view.db())).is_none_or(|it| !it.is_broken);
-        let roots = Root::candidates(view.db())
+        let roots = Root::finished(view.db())
             .into_iter()
             .map(|root| (root, root.name(view.db())))
             .filter(|(_, name)| is_sound(name.span.file()));

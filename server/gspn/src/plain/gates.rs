@@ -88,6 +88,7 @@ impl Flattener<'_> {
             .count();
         let name = format!("{label} {} of {}", self.counters.len() + 1, self.plain.subnets[subnet].name);
         let place = self.add_place(name, label, PlaceRole::Counter, subnet, span, tokens as u32);
+        self.plain.places[place].bound = literals.len() as u32;
         *self.counters.entry(literals).or_insert(place)
     }
 

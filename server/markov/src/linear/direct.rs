@@ -17,7 +17,7 @@ pub(super) struct Budget {
     dense: usize,
 }
 
-pub(super) const QUICK: Budget = Budget { edges: 200_000, updates: 1_500_000, dense: 700 };
+pub(super) const QUICK: Budget = Budget { edges: 200_000, updates: 3_000_000, dense: 1000 };
 pub(super) const SLOW: Budget = Budget { edges: 5_000_000, updates: 100_000_000, dense: 5_000 };
 
 /// One eliminated state, with its edges to and from the states that were still there.

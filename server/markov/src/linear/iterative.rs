@@ -12,25 +12,23 @@ use super::{Accuracy, System, TOLERANCE};
 use crate::{Control, Failure};
 
 const METHOD: &str = "Gauss-Seidel with an error bound";
-const AIM: f64 = 2e-12;
-const MOST_HELD: usize = 48;
+const AIM: f64 = 1e-11;
+const MOST_HELD: usize = 24;
 /// The most edges that one iteration may visit, which is about a minute.
-const MOST_WORK: usize = 30_000_000_000;
+const MOST_WORK: usize = 10_000_000_000;
 /// Entries below this have lost digits to underflow, and are no part of any result.
 const NEGLIGIBLE: f64 = 1e-280;
 
-/// One sweep over the states that are not held. Returns the largest relative change.
+/// One sweep over the states that are not held, and one back: faults lead to later states and repairs to earlier ones.
+/// Returns a bound on the largest relative change.
 fn sweep(system: &System, is_held: &[bool], inflow: Option<&[f64]>, times: &mut [f64]) -> f64 {
-    let mut largest = 0.0;
-    for state in (0..system.len()).filter(|&state| !is_held[state]) {
+    let mut update = |largest: f64, state: usize| {
         let time = (system.inflow(state, times) + inflow.map_or(0.0, |it| it[state])) / system.exit[state];
-        let change = (time - times[state]).abs();
-        if change > largest * time && time > NEGLIGIBLE {
-            largest = change / time;
-        }
-        times[state] = time;
-    }
-    largest
+        let change = (time - std::mem::replace(&mut times[state], time)).abs();
+        if change > largest * time && time > NEGLIGIBLE { change / time } else { largest }
+    };
+    let free = || (0..system.len()).filter(|&state| !is_held[state]);
+    free().fold(0.0, &mut update) + free().rev().fold(0.0, &mut update)
 }
 
 fn most_sweeps(system: &System) -> usize {
@@ -50,7 +48,8 @@ fn rise(
         control.check()?;
         let change = sweep(system, is_held, inflow, times);
         let error = done as f64 * (change + 4.0 * f64::EPSILON);
-        if error <= AIM || change <= 2.0 * f64::EPSILON {
+        if std::env::var_os("FN_DEBUG").is_some() && done % 5 == 0 { eprintln!("n={} held={} sweep {done} change {change:e}", system.len(), is_held.iter().filter(|x| **x).count()); }
+        if error <= AIM || change <= 4.0 * f64::EPSILON {
             return Ok(Some(error));
         }
     }
@@ -69,7 +68,7 @@ pub(super) struct Censored {
 
 impl Censored {
     pub(super) fn new(system: &System, control: Control) -> Result<Option<Censored>, Failure> {
-        if let Some(censored) = Censored::holding(system, vec![0], 60, control)? {
+        if let Some(censored) = Censored::holding(system, vec![0], 40, control)? {
             return Ok(Some(censored));
         }
         let held = recurrent_states(system, control)?;
@@ -140,14 +139,14 @@ fn recurrent_states(system: &System, control: Control) -> Result<Vec<usize>, Fai
         (is_held[state], times[state]) = (true, 0.0);
         held.push(state);
         let (mut total, mut kept) = (0.0, 0.0);
-        for _ in 0..12 {
+        for _ in 0..6 {
             control.check()?;
             sweep(system, &is_held, None, &mut times);
             let now: f64 = (0..system.len()).map(|state| flow(&times, state)).sum();
             (kept, total) = (now / total, now);
         }
         let busiest = (0..system.len()).max_by(|&a, &b| flow(&times, a).total_cmp(&flow(&times, b)));
-        next = busiest.filter(|&state| kept > 0.7 && flow(&times, state) > 1e-3 * total);
+        next = busiest.filter(|&state| kept > 0.5 && flow(&times, state) > 1e-3 * total);
     }
     Ok(held)
 }
@@ -159,7 +158,7 @@ pub(super) fn free(system: &System, control: Control) -> Result<Option<(Vec<f64>
     let mut times = vec![1.0; system.len()];
     for _ in 0..most_sweeps(system) / 2 {
         control.check()?;
-        if sweep(system, &is_held, None, &mut times) <= 4.0 * f64::EPSILON {
+        if sweep(system, &is_held, None, &mut times) <= 8.0 * f64::EPSILON {
             break;
         }
     }

@@ -7,6 +7,10 @@ use crate::{Control, Failure};
 
 const NAME: &str = "Chebyshev series of the resolvent";
 const TERMS: usize = 40;
+/// The size of a system times the stretches that it is advanced in.
+const MOST_WORK: usize = 20_000_000;
+/// An error below this is below what a float can hold of the result.
+const UNDERFLOW: f64 = 1e-290;
 /// t / h, near its best value for this many terms.
 const STRETCH: f64 = 26.0;
 
@@ -22,24 +26,21 @@ fn coefficients() -> Vec<f64> {
 }
 
 pub(super) fn solve(problem: &Transient, time: f64, control: Control) -> Result<Vec<Split>, Failure> {
-    let mut previous: Option<Vec<[f64; 2]>> = None;
-    // Oscillating parts of the solution slow the series down. They have died out by a second stretch of time.
-    for stretches in [1, 2, 3] {
-        let (sums, own_error) = advance(problem, time, stretches, control)?;
-        let relative = |error: f64, value: f64| if error == 0.0 { 0.0 } else { error / value.max(0.0) };
-        let differences = previous
-            .iter()
-            .flatten()
-            .flatten()
-            .zip(sums.iter().flatten())
-            .map(|(before, now)| relative((now - before).abs(), *now));
-        let own = own_error
-            .iter()
-            .flatten()
-            .zip(sums.iter().flatten())
-            .map(|(error, value)| relative(*error, *value))
-            .fold(0.0, f64::max);
-        let error = if previous.is_some() { differences.fold(1e-12, f64::max) } else { own };
+    let mut previous: Option<Sums> = None;
+    // Oscillating parts of the solution slow the series down, and have died out by a second stretch of time. A
+    // probability that decays to almost nothing keeps its digits only if each stretch takes a modest bite of it.
+    for stretches in [1, 2, 3, 12, 50, 200] {
+        if stretches > 3 && problem.system.size() * stretches > MOST_WORK {
+            break;
+        }
+        let (sums, own_errors) = advance(problem, time, stretches, control)?;
+        let largest = |error: &dyn Fn(usize, usize) -> f64| {
+            let sides = (0..sums.len()).flat_map(|set| (0..=usize::from(problem.needs_outside)).map(move |side| (set, side)));
+            let relative = |(set, side): (usize, usize)| if error(set, side) < UNDERFLOW { 0.0 } else { error(set, side) / sums[set][side].max(0.0) };
+            sides.map(relative).fold(1e-12, f64::max)
+        };
+        let own = largest(&|set, side| own_errors[set][side] * stretches as f64);
+        let error = previous.map_or(own, |before| own.min(largest(&|set, side| (sums[set][side] - before[set][side]).abs())));
         if error <= TOLERANCE {
             let accuracy = Accuracy { method: NAME, error };
             return Ok(sums.into_iter().map(|[inside, outside]| Split { inside, outside, accuracy }).collect());
@@ -81,7 +82,7 @@ fn advance(problem: &Transient, time: f64, stretches: usize, control: Control) -
                 older = std::mem::replace(&mut term, next);
             }
             distribution.iter_mut().zip(&term).for_each(|(sum, term)| *sum += coefficient * term);
-            let share = if index + 4 >= TERMS { coefficient.abs().max(1e-15) } else { 1e-11 * coefficient.abs() };
+            let share = if index + 4 >= TERMS { coefficient.abs().max(1e-15) } else { 1e-13 * coefficient.abs() };
             errors
                 .iter_mut()
                 .flatten()

@@ -147,10 +147,9 @@ impl FirstAnnex<'_, '_, '_> {
         }
         let (db, diagnostics) = (self.builder.db, &mut self.builder.out.findings.diagnostics);
         diagnostics.extend(unfed.iter().map(|(name, it)| unmatched_in_propagation::no_sender(db, name, it)));
-        diagnostics.extend(
-            unheard
-                .iter()
-                .map(|((name, is_event), it)| unmatched_out_propagation::no_receiver(db, name, *is_event, it)),
+        // A pattern offers what it sends; nobody has to listen.
+        unheard.retain(|(name, _), _| !name.span.file.is_builtin(db));
+        diagnostics.extend(unheard.iter().map(|((name, is_event), it)| unmatched_out_propagation::no_receiver(db, name, *is_event, it)),
         );
     }
 
