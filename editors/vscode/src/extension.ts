@@ -19,7 +19,7 @@ const previewFeature: StaticFeature = {
 function serverPath(context: vscode.ExtensionContext): string {
   const configured = vscode.workspace.getConfiguration("faultnet").get<string>("server.path", "");
   const bundled = context.asAbsolutePath(process.platform === "win32" ? "bin/faultnet.exe" : "bin/faultnet");
-  return configured !== "" ? configured : (existsSync(bundled) ? bundled : "faultnet");
+  return configured !== "" ? configured : existsSync(bundled) ? bundled : "faultnet";
 }
 
 async function chooseRoot(server: LanguageClient): Promise<Target | undefined> {
@@ -61,7 +61,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerCommand("faultnet.simulate", () => show("simulation")),
     vscode.commands.registerCommand("faultnet.restartServer", restart),
     vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("faultnet.server") && restart()),
-    server.onNotification("faultnet/showPreview", ({ view, ...target }: Target & { view: View | "" }) => preview.show(target, view)),
+    server.onNotification("faultnet/showPreview", ({ view, ...target }: Target & { view: View | "" }) =>
+      preview.show(target, view),
+    ),
     server.onNotification("faultnet/changed", () => preview.post({ type: "changed" })),
     server.onNotification("faultnet/estimate", (estimate: Estimate) => preview.post({ type: "estimate", estimate })),
   );

@@ -11,7 +11,11 @@ export class Preview implements vscode.Disposable {
   private readonly running = new Map<number, vscode.CancellationTokenSource>();
   private readonly cursor = vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
     const { line, character } = textEditor.selection.active;
-    this.post({ type: "cursor", uri: this.client.code2ProtocolConverter.asUri(textEditor.document.uri), position: { line, character } });
+    this.post({
+      type: "cursor",
+      uri: this.client.code2ProtocolConverter.asUri(textEditor.document.uri),
+      position: { line, character },
+    });
   });
 
   constructor(
@@ -67,7 +71,11 @@ export class Preview implements vscode.Disposable {
         }
         break;
       case "request":
-        this.post({ type: "answer", id: message.id, result: await this.ask(message.id, message.method, message.parameters) });
+        this.post({
+          type: "answer",
+          id: message.id,
+          result: await this.ask(message.id, message.method, message.parameters),
+        });
         break;
       case "cancel":
         this.running.get(message.id)?.cancel();
@@ -89,7 +97,9 @@ export class Preview implements vscode.Disposable {
     } catch (error) {
       const cancellations: number[] = [LSPErrorCodes.ContentModified, LSPErrorCodes.RequestCancelled];
       const isCancelled = error instanceof ResponseError && cancellations.includes(error.code);
-      return isCancelled ? null : { errors: [{ message: error instanceof Error ? error.message : String(error), source: null }] };
+      return isCancelled
+        ? null
+        : { errors: [{ message: error instanceof Error ? error.message : String(error), source: null }] };
     } finally {
       this.running.delete(id);
     }
@@ -99,7 +109,10 @@ export class Preview implements vscode.Disposable {
     const { uri, range } = this.client.protocol2CodeConverter.asLocation(source);
     const editors = vscode.window.visibleTextEditors;
     const editor = editors.find((it) => it.document.uri.toString() === uri.toString()) ?? editors[0];
-    await vscode.window.showTextDocument(uri, { selection: range, viewColumn: editor?.viewColumn ?? vscode.ViewColumn.Beside });
+    await vscode.window.showTextDocument(uri, {
+      selection: range,
+      viewColumn: editor?.viewColumn ?? vscode.ViewColumn.Beside,
+    });
   }
 }
 

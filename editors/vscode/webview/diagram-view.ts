@@ -38,7 +38,12 @@ export class DiagramView {
   }
 
   async show(net: Net, target: Target, isBlocks: boolean): Promise<void> {
-    const rules = (it: Net | undefined): string => JSON.stringify([it?.places.map(({ id, tokens }) => [id, tokens]), it?.arcs, it?.transitions.map(({ value }) => value === 0)]);
+    const rules = (it: Net | undefined): string =>
+      JSON.stringify([
+        it?.places.map(({ id, tokens }) => [id, tokens]),
+        it?.arcs,
+        it?.transitions.map(({ value }) => value === 0),
+      ]);
     const keepsGame = this.game && rules(net) === rules(this.shown?.net);
     this.shown = { net, target, isBlocks };
     if (this.game && !keepsGame) {
@@ -62,15 +67,29 @@ export class DiagramView {
     }
     const whole = isBlocks ? blockScene(net) : netScene(net, this.options);
     const isTooLarge = whole.nodes.length > MOST_NODES;
-    const scene = isTooLarge ? { ...whole, boxes: [], edges: [], nodes: blockScene(net).nodes.slice(0, MOST_NODES) } : whole;
+    const scene = isTooLarge
+      ? { ...whole, boxes: [], edges: [], nodes: blockScene(net).nodes.slice(0, MOST_NODES) }
+      : whole;
     // An edit that only moves text gives the same picture.
-    const shape = JSON.stringify([scene.boxes.map(({ key, name }) => [key, name]), scene.nodes.map(({ key, lines, box }) => [key, lines, box]), scene.edges]);
+    const shape = JSON.stringify([
+      scene.boxes.map(({ key, name }) => [key, name]),
+      scene.nodes.map(({ key, lines, box }) => [key, lines, box]),
+      scene.edges,
+    ]);
     const layout = this.lastLayout?.shape === shape ? this.lastLayout.layout : await layOut(scene);
     this.lastLayout = { shape, layout };
     this.picture = { drawing: draw(scene, layout), layout };
     this.picture.drawing.elements.forEach((element, subject) => this.makeActive(element, subject));
-    this.renderAround(net, isBlocks, isTooLarge ? `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.` : "");
-    this.viewport.show(JSON.stringify([net.root, isBlocks, !isBlocks && this.options.focus]), this.picture.drawing.root, layout);
+    this.renderAround(
+      net,
+      isBlocks,
+      isTooLarge ? `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.` : "",
+    );
+    this.viewport.show(
+      JSON.stringify([net.root, isBlocks, !isBlocks && this.options.focus]),
+      this.picture.drawing.root,
+      layout,
+    );
     this.decorate();
   }
 
@@ -86,12 +105,25 @@ export class DiagramView {
       toggle("Bookkeeping", this.options.bookkeeping, () => (this.options.bookkeeping = !this.options.bookkeeping)),
       toggle("Token game", this.game !== undefined, () => this.play(!this.game)),
       button("Save SVG", () => this.save(`${net.root}.${isBlocks ? "blocks" : "net"}-${net.iteration}`)),
-      !isBlocks && this.options.focus !== undefined && button("Show the whole net", () => this.change(() => (this.options.focus = undefined)), { class: "primary" }),
+      !isBlocks &&
+        this.options.focus !== undefined &&
+        button("Show the whole net", () => this.change(() => (this.options.focus = undefined)), { class: "primary" }),
     );
-    const added = [...net.subnets, ...net.transitions.filter((it) => !it.bookkeeping)].filter(({ iteration }) => iteration === net.iteration);
-    const list = (names: string[], kind: string): HTMLElement => html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
+    const added = [...net.subnets, ...net.transitions.filter((it) => !it.bookkeeping)].filter(
+      ({ iteration }) => iteration === net.iteration,
+    );
+    const list = (names: string[], kind: string): HTMLElement =>
+      html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
     const summary = `Iteration ${net.iteration} adds ${added.length} subnets and transitions, and removes ${net.removed.length}`;
-    fill(this.changes, html("summary", {}, summary), list(net.removed, "removed"), list(added.map(({ name }) => name), "new"));
+    fill(
+      this.changes,
+      html("summary", {}, summary),
+      list(net.removed, "removed"),
+      list(
+        added.map(({ name }) => name),
+        "new",
+      ),
+    );
     this.changes.hidden = net.iteration === 1;
     const hint = `Click a block to open its subnet.${net.subnets.length > 12 ? " Arrows from modes are left out." : ""}`;
     fill(this.footer, notice || (isBlocks ? hint : legend()));
@@ -105,7 +137,15 @@ export class DiagramView {
 
   private play(isOn: boolean): void {
     const shown = this.shown;
-    this.game = isOn && shown ? new GamePanel(shown.net, shown.target, () => this.options.bookkeeping, () => this.decorate()) : undefined;
+    this.game =
+      isOn && shown
+        ? new GamePanel(
+            shown.net,
+            shown.target,
+            () => this.options.bookkeeping,
+            () => this.decorate(),
+          )
+        : undefined;
   }
 
   private save(name: string): void {
@@ -162,9 +202,17 @@ export class DiagramView {
   private decorate(): void {
     const { cursor, game } = this;
     const elements = [...(this.picture?.drawing.elements ?? [])];
-    const isOnLine = (it: Source | null): boolean => !!it && it.uri === cursor?.uri && it.range.start.line <= cursor.position.line && cursor.position.line <= it.range.end.line;
+    const isOnLine = (it: Source | null): boolean =>
+      !!it &&
+      it.uri === cursor?.uri &&
+      it.range.start.line <= cursor.position.line &&
+      cursor.position.line <= it.range.end.line;
     const isUnder = (it: Source | null): boolean =>
-      !!it && !!cursor && isOnLine(it) && (it.range.start.line < it.range.end.line || (it.range.start.character <= cursor.position.character && cursor.position.character <= it.range.end.character));
+      !!it &&
+      !!cursor &&
+      isOnLine(it) &&
+      (it.range.start.line < it.range.end.line ||
+        (it.range.start.character <= cursor.position.character && cursor.position.character <= it.range.end.character));
     const isLit = elements.some(([{ source }]) => isUnder(source)) ? isUnder : isOnLine;
     const tokens = game?.game.tokens ?? new Map(this.shown?.net.places.map((place) => [place.id, place.tokens]));
     const enabled = new Set(game?.game.enabled().map(({ id }) => id));

@@ -17,11 +17,19 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child) => child !== null && child !== undefined && child !== false));
 }
 
-export function html<K extends keyof HTMLElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): HTMLElementTagNameMap[K] {
+export function html<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[K] {
   return filled(document.createElement(tag), attributes, children);
 }
 
-export function svg<K extends keyof SVGElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): SVGElementTagNameMap[K] {
+export function svg<K extends keyof SVGElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): SVGElementTagNameMap[K] {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
@@ -32,6 +40,12 @@ export function button(label: string, onClick: () => void, attributes: Attribute
 }
 
 export function table(head: Child[], rows: Child[][]): HTMLTableElement {
-  const row = (tag: "th" | "td", cells: Child[]): HTMLElement => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  return html("table", {}, html("thead", {}, row("th", head)), html("tbody", {}, ...rows.map((cells) => row("td", cells))));
+  const row = (tag: "th" | "td", cells: Child[]): HTMLElement =>
+    html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  return html(
+    "table",
+    {},
+    html("thead", {}, row("th", head)),
+    html("tbody", {}, ...rows.map((cells) => row("td", cells))),
+  );
 }

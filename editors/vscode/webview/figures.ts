@@ -2,7 +2,9 @@
 
 export function number(value: number, digits = 5): string {
   const rounded = Number(value.toPrecision(digits));
-  return rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e7) ? String(rounded) : rounded.toExponential().replace("e+", "e");
+  return rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e7)
+    ? String(rounded)
+    : rounded.toExponential().replace("e+", "e");
 }
 
 /** With enough digits to show how far the probability is from 1, which `rest` says exactly. */
@@ -20,5 +22,9 @@ export function downtime(unavailability: number): string {
   if (seconds < 60) {
     return `${number(seconds, 3)} s`;
   }
-  return seconds < 3599.5 ? two(1, 60, "min", "s") : seconds < 172_800 ? two(60, 60, "h", "min") : two(3600, 24, "d", "h");
+  return seconds < 3599.5
+    ? two(1, 60, "min", "s")
+    : seconds < 172_800
+      ? two(60, 60, "h", "min")
+      : two(3600, 24, "d", "h");
 }

@@ -66,15 +66,34 @@ export class GamePanel {
   render(): void {
     const enabled = this.game.enabled();
     const replay = this.replay;
-    const heading = !enabled[0] ? "Nothing can happen any more" : enabled[0].kind === "timed" ? "Time passes until" : "At once";
+    const heading = !enabled[0]
+      ? "Nothing can happen any more"
+      : enabled[0].kind === "timed"
+        ? "Time passes until"
+        : "At once";
     const choice = (it: Transition): HTMLElement =>
-      html("li", {}, button(it.name, () => this.fire(it), { class: `link fire${this.rivals().includes(it.origin ?? -1) ? " rival" : ""}` }));
+      html(
+        "li",
+        {},
+        button(it.name, () => this.fire(it), {
+          class: `link fire${this.rivals().includes(it.origin ?? -1) ? " rival" : ""}`,
+        }),
+      );
     const past = this.game.history.filter(({ transition }) => !this.isRoutine(transition));
     fill(
       this.element,
-      html("div", { class: "row" }, button("Restart", () => this.restart()), button("Undo", () => this.undo())),
-      ...this.traces.map((trace) => button(`Replay: ${trace.title}`, () => this.restart(trace), { class: "link replay" })),
-      replay && replay.done < replay.trace.steps.length && button("Next step", () => this.step(), { class: "primary next" }),
+      html(
+        "div",
+        { class: "row" },
+        button("Restart", () => this.restart()),
+        button("Undo", () => this.undo()),
+      ),
+      ...this.traces.map((trace) =>
+        button(`Replay: ${trace.title}`, () => this.restart(trace), { class: "link replay" }),
+      ),
+      replay &&
+        replay.done < replay.trace.steps.length &&
+        button("Next step", () => this.step(), { class: "primary next" }),
       this.rivals().length > 0 && html("p", { class: "warning" }, "The order of the marked steps decides the outcome."),
       html("h3", {}, heading),
       html("ul", {}, ...enabled.slice(0, 100).map(choice)),

@@ -18,7 +18,8 @@ export class Game {
 
   /** Timed transitions have priority 0, so time passes only when no immediate one can fire. */
   enabled(): Transition[] {
-    const allows = ({ place, kind, weight }: Arc): boolean => kind === "output" || (this.tokens.get(place) ?? 0) >= weight !== (kind === "inhibitor");
+    const allows = ({ place, kind, weight }: Arc): boolean =>
+      kind === "output" || (this.tokens.get(place) ?? 0) >= weight !== (kind === "inhibitor");
     const possible = this.net.transitions.filter(({ id, value }) => value !== 0 && this.arcs.get(id)?.every(allows));
     const highest = Math.max(0, ...possible.map(({ priority }) => priority));
     return possible.filter(({ priority }) => priority === highest);
@@ -28,7 +29,10 @@ export class Game {
     this.history.push({ transition, before: this.tokens });
     this.tokens = new Map(this.tokens);
     for (const { place, kind, weight } of this.arcs.get(transition.id) ?? []) {
-      this.tokens.set(place, (this.tokens.get(place) ?? 0) + (kind === "output" ? weight : kind === "input" ? -weight : 0));
+      this.tokens.set(
+        place,
+        (this.tokens.get(place) ?? 0) + (kind === "output" ? weight : kind === "input" ? -weight : 0),
+      );
     }
   }
 

@@ -52,13 +52,19 @@ function toDot(scene: Scene): string {
   const index = new Map(scene.nodes.map((node, position) => [node.key, position]));
   const declare = (box: string | undefined): string =>
     scene.nodes.flatMap((node, position) => (node.box === box ? [`n${position} [${dimensions(node)}];`] : [])).join("");
-  const title = (name: string): string => `<<table border="0" fixedsize="true" width="${Math.ceil(textWidth(name) * 1.15) + 16}" height="14"><tr><td></td></tr></table>>`;
+  const title = (name: string): string =>
+    `<<table border="0" fixedsize="true" width="${Math.ceil(textWidth(name) * 1.15) + 16}" height="14"><tr><td></td></tr></table>>`;
   return [
     `digraph { rankdir=${scene.direction}; nodesep=0.22; ranksep=0.32; newrank=true; remincross=true;`,
     'node [fixedsize=true, label=""]; edge [dir=none];',
-    ...scene.boxes.map((box, position) => `subgraph cluster${position} { label=${title(box.name)}; margin=10; ${declare(box.key)} }`),
+    ...scene.boxes.map(
+      (box, position) => `subgraph cluster${position} { label=${title(box.name)}; margin=10; ${declare(box.key)} }`,
+    ),
     declare(undefined),
-    ...scene.edges.map((edge, position) => `n${index.get(edge.from) ?? 0} -> n${index.get(edge.to) ?? 0} [id=${position}, weight=${edge.isInner ? 4 : 1}];`),
+    ...scene.edges.map(
+      (edge, position) =>
+        `n${index.get(edge.from) ?? 0} -> n${index.get(edge.to) ?? 0} [id=${position}, weight=${edge.isInner ? 4 : 1}];`,
+    ),
     "}",
   ].join("\n");
 }
@@ -75,10 +81,17 @@ export async function layOut(scene: Scene): Promise<Layout> {
     const key = (isBox ? scene.boxes : scene.nodes)[Number(object.name.replace(/\D/g, ""))]?.key ?? "";
     const [a = 0, b = 0, c = 0, d = 0] = numbers(isBox ? object.bb : object.pos);
     const size = { width: Number(object.width) * 72, height: Number(object.height) * 72 };
-    layout.frames.set(key, isBox ? { x: a, y: height - d, width: c - a, height: d - b } : { x: a - size.width / 2, y: height - b - size.height / 2, ...size });
+    layout.frames.set(
+      key,
+      isBox
+        ? { x: a, y: height - d, width: c - a, height: d - b }
+        : { x: a - size.width / 2, y: height - b - size.height / 2, ...size },
+    );
   }
   for (const edge of output.edges ?? []) {
-    layout.curves[Number(edge.id)] = (edge.pos?.split(" ") ?? []).map(numbers).map(([x = 0, y = 0]) => ({ x, y: height - y }));
+    layout.curves[Number(edge.id)] = (edge.pos?.split(" ") ?? [])
+      .map(numbers)
+      .map(([x = 0, y = 0]) => ({ x, y: height - y }));
   }
   return layout;
 }

@@ -9,7 +9,12 @@ import { SimulationView } from "./simulation-view";
 
 /** A net with more places and transitions than this opens as its block diagram. */
 const LARGE_NET = 70;
-const TABS: [View, string][] = [["net", "Net"], ["blocks", "Dependencies"], ["measures", "Measures"], ["simulation", "Simulation"]];
+const TABS: [View, string][] = [
+  ["net", "Net"],
+  ["blocks", "Dependencies"],
+  ["measures", "Measures"],
+  ["simulation", "Simulation"],
+];
 
 let target: Target | undefined;
 let view: View | undefined;
@@ -37,8 +42,16 @@ function choose(next: View): void {
 
 function render(): void {
   const shown = TABS.filter(([name]) => hasNet() || name === "simulation");
-  fill(tabs, ...shown.map(([name, label]) => button(label, () => choose(name), { "aria-pressed": String(name === view), "data-view": name })));
-  fill(iterations, ...(net?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)));
+  fill(
+    tabs,
+    ...shown.map(([name, label]) =>
+      button(label, () => choose(name), { "aria-pressed": String(name === view), "data-view": name }),
+    ),
+  );
+  fill(
+    iterations,
+    ...(net?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)),
+  );
   iterations.value = String(net?.iteration);
   iterations.hidden = !net;
   const section = view === "measures" ? measures : view === "simulation" ? simulation : diagram;
@@ -69,7 +82,11 @@ async function refresh(): Promise<void> {
   }
   document.body.classList.toggle("stale", "errors" in answer);
   if ("errors" in answer) {
-    fill(banner, html("strong", {}, net ? "Stale: this is the last version without errors. " : "The model has errors. "), answer.errors[0] && linked(answer.errors[0]));
+    fill(
+      banner,
+      html("strong", {}, net ? "Stale: this is the last version without errors. " : "The model has errors. "),
+      answer.errors[0] && linked(answer.errors[0]),
+    );
     if (net) {
       return;
     }

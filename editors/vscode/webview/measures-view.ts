@@ -14,11 +14,17 @@ function cells(results: Results): string[] {
   if (availability === null || unavailability === null) {
     return ["no failed state", "", ""];
   }
-  return [probability(availability, unavailability), downtime(unavailability), mttf === undefined ? "not computed" : mttf === null ? "may never fail" : `${number(mttf)} ${unit}`];
+  return [
+    probability(availability, unavailability),
+    downtime(unavailability),
+    mttf === undefined ? "not computed" : mttf === null ? "may never fail" : `${number(mttf)} ${unit}`,
+  ];
 }
 
 function notes(title: string, messages: Message[]): Child[] {
-  return messages.length === 0 ? [] : [html("h3", {}, title), html("ul", {}, ...messages.map((it) => html("li", {}, linked(it))))];
+  return messages.length === 0
+    ? []
+    : [html("h3", {}, title), html("ul", {}, ...messages.map((it) => html("li", {}, linked(it))))];
 }
 
 export class MeasuresView {
@@ -27,7 +33,11 @@ export class MeasuresView {
   private readonly ranking = html("div", { class: "ranking" });
   private readonly curve = html("div", { class: "sweep" });
   readonly element = html("section", { class: "measures" }, this.status, this.summary, this.ranking, this.curve);
-  private readonly channels = [new Channel("faultnet/measures"), new Channel("faultnet/sensitivities"), new Channel("faultnet/sweep")] as const;
+  private readonly channels = [
+    new Channel("faultnet/measures"),
+    new Channel("faultnet/sensitivities"),
+    new Channel("faultnet/sweep"),
+  ] as const;
   private varied: string | undefined;
 
   /** Going past the budget holds for one solution only, so that later edits stay cheap. */
@@ -45,8 +55,13 @@ export class MeasuresView {
     }
     this.element.classList.remove("outdated");
     const chosen = answer.iterations.findLast((it) => it.number <= (target.iteration ?? Infinity));
-    const isOverBudget = !unlimited && answer.iterations.some(({ findings }) => findings.some(({ code }) => code === "limit"));
-    fill(this.status, isOverBudget && "Some iterations have more states than the editor solves unasked. ", isOverBudget && button("Solve anyway", () => void this.show(target, true), { class: "primary" }));
+    const isOverBudget =
+      !unlimited && answer.iterations.some(({ findings }) => findings.some(({ code }) => code === "limit"));
+    fill(
+      this.status,
+      isOverBudget && "Some iterations have more states than the editor solves unasked. ",
+      isOverBudget && button("Solve anyway", () => void this.show(target, true), { class: "primary" }),
+    );
     this.renderSummary(answer.iterations, chosen);
     fill(this.ranking);
     fill(this.curve);
@@ -63,17 +78,37 @@ export class MeasuresView {
     const row = (it: SolvedIteration): Child[] => {
       const label = html(it === chosen ? "strong" : "span", {}, `${it.number}. ${it.title}`);
       const flags = [...new Set(it.findings.map(({ code }) => (code === "limit" ? "over budget" : code)))].join(", ");
-      return [label, ...(it.results ? [...cells(it.results), String(it.results.tangible_states)] : ["", "", "", ""]), html("span", { class: "warning" }, flags)];
+      return [
+        label,
+        ...(it.results ? [...cells(it.results), String(it.results.tangible_states)] : ["", "", "", ""]),
+        html("span", { class: "warning" }, flags),
+      ];
     };
-    const curves = iterations.flatMap((it): Series[] => (it.results?.reliability_curve ? [{ label: `iteration ${it.number}`, points: it.results.reliability_curve, isMain: it === chosen }] : []));
+    const curves = iterations.flatMap((it): Series[] =>
+      it.results?.reliability_curve
+        ? [{ label: `iteration ${it.number}`, points: it.results.reliability_curve, isMain: it === chosen }]
+        : [],
+    );
     const unit = iterations.find(({ results }) => results)?.results?.time_unit ?? "h";
     const components = Object.entries(chosen?.results?.component_measures ?? {}).slice(0, 200);
     fill(
       this.summary,
       table(["Iteration", "Availability", "Down per year", "MTTF", "States", ""], iterations.map(row)),
-      ...notes(`Findings in iteration ${chosen?.number ?? ""}`, chosen?.findings.filter(({ code }) => code !== "limit" || this.status.childElementCount === 0) ?? []),
+      ...notes(
+        `Findings in iteration ${chosen?.number ?? ""}`,
+        chosen?.findings.filter(({ code }) => code !== "limit" || this.status.childElementCount === 0) ?? [],
+      ),
       curves.length > 0 && plot(curves, { title: `time (${unit})` }, { title: "reliability R(t)" }),
-      components.length > 0 && html("details", {}, html("summary", {}, "Components"), table(["Component", "Unavailability", "Down per year"], components.map(([name, it]) => [name, number(it.unavailability ?? 0), downtime(it.unavailability ?? 0)]))),
+      components.length > 0 &&
+        html(
+          "details",
+          {},
+          html("summary", {}, "Components"),
+          table(
+            ["Component", "Unavailability", "Down per year"],
+            components.map(([name, it]) => [name, number(it.unavailability ?? 0), downtime(it.unavailability ?? 0)]),
+          ),
+        ),
       ...notes("Assumed", chosen?.assumptions ?? []),
     );
   }
@@ -97,7 +132,11 @@ export class MeasuresView {
       html("meter", { value: Math.abs(it.elasticity) / largest }),
       button("Plot", () => void this.sweep(parameters, it, measure)),
     ];
-    fill(this.ranking, html("h3", {}, `What moves the ${measure} of iteration ${iteration}`), table(["Rate or probability", "Value", "Effect of +1 %", "", ""], answer.ranking.map(row)));
+    fill(
+      this.ranking,
+      html("h3", {}, `What moves the ${measure} of iteration ${iteration}`),
+      table(["Rate or probability", "Value", "Effect of +1 %", "", ""], answer.ranking.map(row)),
+    );
     const first = answer.ranking.find(({ name }) => name === this.varied) ?? answer.ranking[0];
     if (first) {
       await this.sweep(parameters, first, measure);
@@ -107,8 +146,14 @@ export class MeasuresView {
   /** A rate goes from a tenth of its value to ten times it; a probability stays within 0 and 1. */
   private async sweep(parameters: object, varied: Sensitivity, measure: string): Promise<void> {
     this.varied = varied.name;
-    const [low, high] = [varied.value / 10, varied.is_probability ? Math.min(varied.value * 10, (1 + varied.value) / 2) : varied.value * 10];
-    const values = Array.from({ length: SWEEP_POINTS }, (_, index) => low * (high / low) ** (index / (SWEEP_POINTS - 1)));
+    const [low, high] = [
+      varied.value / 10,
+      varied.is_probability ? Math.min(varied.value * 10, (1 + varied.value) / 2) : varied.value * 10,
+    ];
+    const values = Array.from(
+      { length: SWEEP_POINTS },
+      (_, index) => low * (high / low) ** (index / (SWEEP_POINTS - 1)),
+    );
     const answer = await this.channels[2].ask({ ...parameters, vary: varied.name, values });
     if (!answer) {
       return;
@@ -117,10 +162,22 @@ export class MeasuresView {
       fill(this.curve, ...notes("No plot", answer.errors));
       return;
     }
-    const points = (pick: (results: Results) => number | null | undefined): [number, number][] => answer.results.map((it, index) => [values[index] ?? 0, pick(it) ?? NaN]);
-    const names = measure === "MTTF" ? [] : Object.keys(answer.results[0]?.component_measures ?? {}).slice(0, MOST_CURVES);
-    const series: Series[] = names.map((label) => ({ label, points: points((it) => it.component_measures[label]?.unavailability) }));
-    series.push({ label: "system", isMain: true, points: points((it) => (measure === "MTTF" ? it.mttf : it.unavailability)) });
-    fill(this.curve, plot(series, { title: varied.name.slice(0, 70), isLogarithmic: true }, { title: measure, isLogarithmic: true }));
+    const points = (pick: (results: Results) => number | null | undefined): [number, number][] =>
+      answer.results.map((it, index) => [values[index] ?? 0, pick(it) ?? NaN]);
+    const names =
+      measure === "MTTF" ? [] : Object.keys(answer.results[0]?.component_measures ?? {}).slice(0, MOST_CURVES);
+    const series: Series[] = names.map((label) => ({
+      label,
+      points: points((it) => it.component_measures[label]?.unavailability),
+    }));
+    series.push({
+      label: "system",
+      isMain: true,
+      points: points((it) => (measure === "MTTF" ? it.mttf : it.unavailability)),
+    });
+    fill(
+      this.curve,
+      plot(series, { title: varied.name.slice(0, 70), isLogarithmic: true }, { title: measure, isLogarithmic: true }),
+    );
   }
 }

@@ -17,7 +17,12 @@ export interface Axis {
 const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP, RIGHT] = [560, 250, 74, 40, 10, 24];
 const COLOURS = 6;
 
-function scale(values: number[], axis: Axis, from: number, to: number): { place: (value: number) => number; ticks: [number, string][] } {
+function scale(
+  values: number[],
+  axis: Axis,
+  from: number,
+  to: number,
+): { place: (value: number) => number; ticks: [number, string][] } {
   const bend = axis.isLogarithmic ? Math.log10 : (value: number): number => value;
   const bent = values.map(bend).filter(Number.isFinite);
   let [low, high] = bent.length > 0 ? [Math.min(...bent), Math.max(...bent)] : [0, 1];
@@ -38,9 +43,20 @@ function scale(values: number[], axis: Axis, from: number, to: number): { place:
 
 export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLElement {
   const points = series.flatMap((it) => it.points);
-  const x = scale(points.map(([it]) => it), horizontal, LEFT, WIDTH - RIGHT);
-  const y = scale(points.map(([, it]) => it), vertical, HEIGHT - BOTTOM, TOP);
-  const look = (it: Series, index: number): string => (it.isMain ? "series main" : `series colour-${index % COLOURS}${index >= COLOURS ? " dashed" : ""}`);
+  const x = scale(
+    points.map(([it]) => it),
+    horizontal,
+    LEFT,
+    WIDTH - RIGHT,
+  );
+  const y = scale(
+    points.map(([, it]) => it),
+    vertical,
+    HEIGHT - BOTTOM,
+    TOP,
+  );
+  const look = (it: Series, index: number): string =>
+    it.isMain ? "series main" : `series colour-${index % COLOURS}${index >= COLOURS ? " dashed" : ""}`;
   const line = (it: Series, index: number): SVGElement => {
     const placed = it.points.map(([a, b]) => [x.place(a), y.place(b)]).filter((point) => point.every(Number.isFinite));
     return svg("polyline", { class: look(it, index), points: placed.join(" ") }, svg("title", {}, it.label));
@@ -48,13 +64,24 @@ export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLEl
   const picture = svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${vertical.title} against ${horizontal.title}` },
-    ...x.ticks.flatMap(([at, label]) => [svg("path", { class: "grid", d: `M${at} ${TOP}V${HEIGHT - BOTTOM}` }), svg("text", { x: at, y: HEIGHT - BOTTOM + 15 }, label)]),
-    ...y.ticks.flatMap(([at, label]) => [svg("path", { class: "grid", d: `M${LEFT} ${at}H${WIDTH - RIGHT}` }), svg("text", { class: "end", x: LEFT - 6, y: at + 4 }, label)]),
+    ...x.ticks.flatMap(([at, label]) => [
+      svg("path", { class: "grid", d: `M${at} ${TOP}V${HEIGHT - BOTTOM}` }),
+      svg("text", { x: at, y: HEIGHT - BOTTOM + 15 }, label),
+    ]),
+    ...y.ticks.flatMap(([at, label]) => [
+      svg("path", { class: "grid", d: `M${LEFT} ${at}H${WIDTH - RIGHT}` }),
+      svg("text", { class: "end", x: LEFT - 6, y: at + 4 }, label),
+    ]),
     svg("text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 5 }, horizontal.title),
     svg("text", { transform: `translate(11 ${(HEIGHT - BOTTOM + TOP) / 2}) rotate(-90)` }, vertical.title),
     ...series.map(line),
   );
   const key = (it: Series, index: number): HTMLElement =>
-    html("span", {}, svg("svg", { viewBox: "0 0 22 8" }, svg("polyline", { class: look(it, index), points: "0,4 22,4" })), it.label);
+    html(
+      "span",
+      {},
+      svg("svg", { viewBox: "0 0 22 8" }, svg("polyline", { class: look(it, index), points: "0,4 22,4" })),
+      it.label,
+    );
   return html("figure", { class: "plot" }, picture, html("figcaption", {}, ...series.map(key)));
 }

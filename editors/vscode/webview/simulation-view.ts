@@ -9,7 +9,11 @@ import { plot } from "./plot";
 export class SimulationView {
   private readonly reach = html("input", { name: "reach", placeholder: "the failed class", size: 28 });
   private readonly within = html("input", { name: "within", value: "1000", size: 10 });
-  private readonly strategy = html("select", { name: "strategy" }, ...["progressive", "asap", "local", "maxtime"].map((it) => html("option", {}, it)));
+  private readonly strategy = html(
+    "select",
+    { name: "strategy" },
+    ...["progressive", "asap", "local", "maxtime"].map((it) => html("option", {}, it)),
+  );
   private readonly epsilon = html("input", { name: "epsilon", value: "0.002", size: 6 });
   private readonly rare = html("input", { name: "rare", type: "checkbox" });
   private readonly output = html("div", { class: "estimate" });
@@ -23,8 +27,19 @@ export class SimulationView {
     "section",
     { class: "measures" },
     html("div", { class: "row" }, html("label", {}, "Reach ", this.reach), html("label", {}, "within ", this.within)),
-    html("div", { class: "row" }, html("label", {}, "Strategy ", this.strategy), html("label", {}, "Error ", this.epsilon), html("label", {}, this.rare, "Rare event")),
-    html("div", { class: "row" }, button("Simulate", () => void this.start(), { class: "primary" }), button("Stop", () => this.channel.cancel())),
+    html(
+      "div",
+      { class: "row" },
+      html("label", {}, "Strategy ", this.strategy),
+      html("label", {}, "Error ", this.epsilon),
+      html("label", {}, this.rare, "Rare event"),
+    ),
+    html(
+      "div",
+      { class: "row" },
+      button("Simulate", () => void this.start(), { class: "primary" }),
+      button("Stop", () => this.channel.cancel()),
+    ),
     this.output,
   );
 
@@ -47,7 +62,14 @@ export class SimulationView {
     this.output.classList.remove("outdated");
     this.render("Running…");
     const [reach, within, strategy] = [this.reach.value.trim() || null, this.within.value, this.strategy.value];
-    const answer = await this.channel.ask({ ...this.target, reach, within, strategy, epsilon: Number(this.epsilon.value) || 0, rare: this.rare.checked });
+    const answer = await this.channel.ask({
+      ...this.target,
+      reach,
+      within,
+      strategy,
+      epsilon: Number(this.epsilon.value) || 0,
+      rare: this.rare.checked,
+    });
     if (run !== this.runs) {
       return;
     }
@@ -62,9 +84,27 @@ export class SimulationView {
 
   private render(state: string): void {
     const last = this.estimates.at(-1);
-    const text = last && `Probability ${number(last.probability ?? NaN)}, between ${number(last.low)} and ${number(last.high)}, from ${last.runs} runs. `;
-    const series = (label: string, pick: (it: Estimate) => number): { label: string; points: [number, number][] } => ({ label, points: this.estimates.map((it) => [it.runs, pick(it)]) });
-    const curves = [series("lower bound", (it) => it.low), series("upper bound", (it) => it.high), { ...series("estimate", (it) => it.probability ?? NaN), isMain: true }];
-    fill(this.output, html("p", {}, text, state), this.estimates.length > 1 && plot(curves, { title: "runs", isLogarithmic: true }, { title: "probability", isLogarithmic: this.rare.checked }));
+    const text =
+      last &&
+      `Probability ${number(last.probability ?? NaN)}, between ${number(last.low)} and ${number(last.high)}, from ${last.runs} runs. `;
+    const series = (label: string, pick: (it: Estimate) => number): { label: string; points: [number, number][] } => ({
+      label,
+      points: this.estimates.map((it) => [it.runs, pick(it)]),
+    });
+    const curves = [
+      series("lower bound", (it) => it.low),
+      series("upper bound", (it) => it.high),
+      { ...series("estimate", (it) => it.probability ?? NaN), isMain: true },
+    ];
+    fill(
+      this.output,
+      html("p", {}, text, state),
+      this.estimates.length > 1 &&
+        plot(
+          curves,
+          { title: "runs", isLogarithmic: true },
+          { title: "probability", isLogarithmic: this.rare.checked },
+        ),
+    );
   }
 }

@@ -33,11 +33,15 @@ export class Viewport {
       }
     });
     // The end of a drag is no click.
-    this.element.addEventListener("click", (event) => {
-      if (dragged > 4) {
-        event.stopPropagation();
-      }
-    }, true);
+    this.element.addEventListener(
+      "click",
+      (event) => {
+        if (dragged > 4) {
+          event.stopPropagation();
+        }
+      },
+      true,
+    );
     new ResizeObserver(() => {
       if (this.camera.isFitted) {
         this.fit();
@@ -60,7 +64,12 @@ export class Viewport {
   fit(): void {
     const { width, height } = this.element.getBoundingClientRect();
     const scale = Math.max(0.02, Math.min(1.4, (width - 24) / this.size.width, (height - 24) / this.size.height));
-    this.move({ scale, x: (width - this.size.width * scale) / 2, y: (height - this.size.height * scale) / 2, isFitted: true });
+    this.move({
+      scale,
+      x: (width - this.size.width * scale) / 2,
+      y: (height - this.size.height * scale) / 2,
+      isFitted: true,
+    });
   }
 
   zoom(factor: number, x = this.element.clientWidth / 2, y = this.element.clientHeight / 2): void {
@@ -72,7 +81,11 @@ export class Viewport {
   centre(frame: Rectangle): void {
     const scale = Math.max(this.camera.scale, 0.9);
     const { clientWidth, clientHeight } = this.element;
-    this.move({ scale, x: clientWidth / 2 - (frame.x + frame.width / 2) * scale, y: clientHeight / 2 - (frame.y + frame.height / 2) * scale });
+    this.move({
+      scale,
+      x: clientWidth / 2 - (frame.x + frame.width / 2) * scale,
+      y: clientHeight / 2 - (frame.y + frame.height / 2) * scale,
+    });
   }
 
   private move(change: Partial<Camera>): void {
