@@ -5,12 +5,14 @@ import { button, fill, html } from "./dom";
 import { draw, type Drawing, legend, showTokens, standalone } from "./drawing";
 import { GamePanel } from "./game-panel";
 import { post, reveal } from "./host";
-import { layOut, type Layout } from "./layout";
-import { blockScene, netScene, type NetOptions, type SceneNode, type Subject } from "./scene";
+import { type Arrangement, layOut, type Layout } from "./layout";
+import { blockScene, hidesModeArrows, netScene, type NetOptions, type SceneNode, type Subject } from "./scene";
 import { Viewport } from "./viewport";
 
 /** Laying out more nodes than this takes many seconds. */
 const MOST_NODES = 700;
+/** About what the tools and the legend take from the picture. */
+const BARS_HEIGHT = 80;
 
 export class DiagramView {
   private readonly viewport = new Viewport();
@@ -24,6 +26,8 @@ export class DiagramView {
   private shown: { net: Net; target: Target; isBlocks: boolean } | undefined;
   private picture: { drawing: Drawing; layout: Layout } | undefined;
   private lastLayout: { shape: string; layout: Layout } | undefined;
+  /** A picture keeps its arrangement, so that an edit does not turn it round. */
+  private readonly arrangements = new Map<string, Arrangement>();
   private cursor: { uri: string; position: Position } | undefined;
   private game: GamePanel | undefined;
   private nextMatch = 0;
@@ -76,7 +80,14 @@ export class DiagramView {
       scene.nodes.map(({ key, lines, box }) => [key, lines, box]),
       scene.edges,
     ]);
-    const layout = this.lastLayout?.shape === shape ? this.lastLayout.layout : await layOut(scene);
+    const subject = JSON.stringify([net.root, isBlocks, !isBlocks && this.options.focus]);
+    const version = `${subject} ${net.iteration} ${this.options.bookkeeping}`;
+    const room = { width: this.element.clientWidth, height: this.element.clientHeight - BARS_HEIGHT };
+    const layout =
+      this.lastLayout?.shape === shape
+        ? this.lastLayout.layout
+        : await layOut(scene, room, this.arrangements.get(version));
+    this.arrangements.set(version, layout.arrangement);
     this.lastLayout = { shape, layout };
     this.picture = { drawing: draw(scene, layout), layout };
     this.picture.drawing.elements.forEach((element, subject) => this.makeActive(element, subject));
@@ -85,11 +96,7 @@ export class DiagramView {
       isBlocks,
       isTooLarge ? `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.` : "",
     );
-    this.viewport.show(
-      JSON.stringify([net.root, isBlocks, !isBlocks && this.options.focus]),
-      this.picture.drawing.root,
-      layout,
-    );
+    this.viewport.show(subject, this.picture.drawing.root, layout);
     this.decorate();
   }
 
@@ -109,23 +116,18 @@ export class DiagramView {
         this.options.focus !== undefined &&
         button("Show the whole net", () => this.change(() => (this.options.focus = undefined)), { class: "primary" }),
     );
-    const added = [...net.subnets, ...net.transitions.filter((it) => !it.bookkeeping)].filter(
-      ({ iteration }) => iteration === net.iteration,
-    );
+    const isNew = ({ iteration }: { iteration: number | null }): boolean => iteration === net.iteration;
+    const subnets = net.subnets.filter(isNew);
+    const transitions = net.transitions.filter((it) => isNew(it) && !it.bookkeeping);
+    const added = [...subnets, ...transitions].map(({ name }) => name);
+    const count = ({ length }: unknown[], noun: string): string => `${length} ${noun}${length === 1 ? "" : "s"}`;
     const list = (names: string[], kind: string): HTMLElement =>
       html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
-    const summary = `Iteration ${net.iteration} adds ${added.length} subnets and transitions, and removes ${net.removed.length}`;
-    fill(
-      this.changes,
-      html("summary", {}, summary),
-      list(net.removed, "removed"),
-      list(
-        added.map(({ name }) => name),
-        "new",
-      ),
-    );
+    const removals = net.removed.length > 0 ? `, and removes ${net.removed.length}` : "";
+    const summary = `Iteration ${net.iteration} adds ${count(subnets, "subnet")} and ${count(transitions, "transition")}`;
+    fill(this.changes, html("summary", {}, summary + removals), list(net.removed, "removed"), list(added, "new"));
     this.changes.hidden = net.iteration === 1;
-    const hint = `Click a block to open its subnet.${net.subnets.length > 12 ? " Arrows from modes are left out." : ""}`;
+    const hint = `Click a block to open its subnet.${hidesModeArrows(net) ? " Most arrows from modes are left out." : ""}`;
     fill(this.footer, notice || (isBlocks ? hint : legend()));
     fill(this.body, this.viewport.element, !isBlocks && this.game?.element);
   }

@@ -113,7 +113,7 @@ export function draw(scene: Scene, layout: Layout): Drawing {
     elements.set(node, element);
     return element;
   });
-  return { root: svg("g", {}, ...boxes, ...edges, ...nodes), elements };
+  return { root: svg("g", {}, ...edges, ...boxes, ...nodes), elements };
 }
 
 /** A file that looks like the drawing does now, with the theme's colours written into it. */
@@ -129,6 +129,7 @@ export function standalone(drawing: Drawing, layout: Layout): string {
     "font-size",
     "font-weight",
     "text-anchor",
+    "paint-order",
   ];
   const copy = drawing.root.cloneNode(true) as SVGGElement;
   const copies = copy.querySelectorAll("*");

@@ -1,7 +1,7 @@
 // Positions from Graphviz. It is given numbers and sizes only, never a name from the model.
 
 import { instance } from "@viz-js/viz";
-import type { Scene, SceneNode } from "./scene";
+import type { Scene, SceneEdge, SceneNode } from "./scene";
 
 export const FONT_SIZE = 12;
 export const LINE_HEIGHT = 14;
@@ -16,7 +16,26 @@ export interface Rectangle extends Point {
   height: number;
 }
 
+/** A way to arrange a scene. */
+export interface Arrangement {
+  direction: "TB" | "LR";
+  /** Over how many ranks the successors of a node are spread. More make the ranks narrower. */
+  stagger: number;
+  /** Between ranks, in inches. */
+  gap: number;
+}
+
+const PLAIN: Arrangement = { direction: "TB", stagger: 1, gap: 0.3 };
+const ALTERNATIVES: Arrangement[] = [
+  { ...PLAIN, direction: "LR" },
+  { ...PLAIN, stagger: 2 },
+];
+const WIDER_GAPS = [0.45, 0.9];
+/** A scene with more arcs than this is laid out only once. */
+const MOST_EDGES_TO_COMPARE = 150;
+
 export interface Layout {
+  arrangement: Arrangement;
   width: number;
   height: number;
   /** Of nodes and boxes, by key. */
@@ -42,40 +61,68 @@ function textWidth(text: string): number {
 }
 
 function dimensions(node: SceneNode): string {
-  const [padding, margin] = { place: [40, 18], transition: [12, 6], block: [24, 14] }[node.shape];
+  const [padding, margin] = { place: [40, 18], transition: [12, 6], block: [14, 10] }[node.shape];
   const width = Math.max(...node.lines.map(textWidth)) * (node.shape === "block" ? 1.1 : 1) + (padding ?? 0);
   const height = node.lines.length * LINE_HEIGHT + (margin ?? 0);
   return `shape=${node.shape === "place" ? "ellipse" : "box"}, width=${width / 72}, height=${height / 72}`;
 }
 
-function toDot(scene: Scene): string {
+function toDot(scene: Scene, { direction, stagger, gap }: Arrangement): string {
   const index = new Map(scene.nodes.map((node, position) => [node.key, position]));
   const declare = (box: string | undefined): string =>
     scene.nodes.flatMap((node, position) => (node.box === box ? [`n${position} [${dimensions(node)}];`] : [])).join("");
   const title = (name: string): string =>
     `<<table border="0" fixedsize="true" width="${Math.ceil(textWidth(name) * 1.15) + 16}" height="14"><tr><td></td></tr></table>>`;
+  const successors = new Map<string, number>();
+  const connect = (edge: SceneEdge, position: number): string => {
+    const [from, to] = edge.isBackward ? [edge.to, edge.from] : [edge.from, edge.to];
+    const earlier = successors.get(from) ?? 0;
+    successors.set(from, earlier + 1);
+    const attributes = `id=${position}, weight=${edge.isInner ? 4 : 1}, minlen=${1 + (earlier % stagger)}`;
+    return `n${index.get(from) ?? 0} -> n${index.get(to) ?? 0} [${attributes}];`;
+  };
   return [
-    `digraph { rankdir=${scene.direction}; nodesep=0.22; ranksep=0.32; newrank=true; remincross=true;`,
+    `digraph { rankdir=${direction}; nodesep=0.16; ranksep=${gap}; newrank=true; remincross=true;`,
     'node [fixedsize=true, label=""]; edge [dir=none];',
     ...scene.boxes.map(
       (box, position) => `subgraph cluster${position} { label=${title(box.name)}; margin=10; ${declare(box.key)} }`,
     ),
     declare(undefined),
-    ...scene.edges.map(
-      (edge, position) =>
-        `n${index.get(edge.from) ?? 0} -> n${index.get(edge.to) ?? 0} [id=${position}, weight=${edge.isInner ? 4 : 1}];`,
-    ),
+    ...scene.edges.map(connect),
     "}",
   ].join("\n");
 }
 
 const graphviz = instance();
 
-export async function layOut(scene: Scene): Promise<Layout> {
-  const output = (await graphviz).renderJSON(toDot(scene)) as GraphvizOutput;
+/** Takes the arrangement that can be shown largest in the room there is, unless one is given. */
+export async function layOut(
+  scene: Scene,
+  room: { width: number; height: number },
+  given?: Arrangement,
+): Promise<Layout> {
+  const scale = ({ width, height }: Layout): number => Math.min(1, room.width / width, room.height / height);
+  let best = await arrange(scene, given ?? PLAIN);
+  if (given || scene.edges.length > MOST_EDGES_TO_COMPARE) {
+    return best;
+  }
+  for (const arrangement of scale(best) < 0.9 ? ALTERNATIVES : []) {
+    const other = await arrange(scene, arrangement);
+    best = scale(other) > 1.05 * scale(best) ? other : best;
+  }
+  // Room that is left over goes to the arcs.
+  for (const gap of WIDER_GAPS) {
+    const other = await arrange(scene, { ...best.arrangement, gap });
+    best = scale(other) > 0.97 * scale(best) ? other : best;
+  }
+  return best;
+}
+
+async function arrange(scene: Scene, arrangement: Arrangement): Promise<Layout> {
+  const output = (await graphviz).renderJSON(toDot(scene, arrangement)) as GraphvizOutput;
   const numbers = (text = ""): number[] => text.split(",").map(Number);
   const [, , width = 0, height = 0] = numbers(output.bb);
-  const layout: Layout = { width, height, frames: new Map(), curves: [] };
+  const layout: Layout = { arrangement, width, height, frames: new Map(), curves: [] };
   for (const object of output.objects ?? []) {
     const isBox = object.name.startsWith("cluster");
     const key = (isBox ? scene.boxes : scene.nodes)[Number(object.name.replace(/\D/g, ""))]?.key ?? "";
@@ -89,9 +136,8 @@ export async function layOut(scene: Scene): Promise<Layout> {
     );
   }
   for (const edge of output.edges ?? []) {
-    layout.curves[Number(edge.id)] = (edge.pos?.split(" ") ?? [])
-      .map(numbers)
-      .map(([x = 0, y = 0]) => ({ x, y: height - y }));
+    const curve = (edge.pos?.split(" ") ?? []).map(numbers).map(([x = 0, y = 0]) => ({ x, y: height - y }));
+    layout.curves[Number(edge.id)] = scene.edges[Number(edge.id)]?.isBackward ? curve.reverse() : curve;
   }
   return layout;
 }

@@ -1,6 +1,6 @@
 // What is to be drawn of a net, before it has a layout.
 
-import type { Arc, Net, Source, Subnet } from "../src/protocol";
+import type { Arc, Net, Place, Source, Subnet, Transition } from "../src/protocol";
 
 /** What a node or a box stands for. */
 export interface Subject {
@@ -25,10 +25,11 @@ export interface SceneEdge {
   classes: string;
   /** Whether both ends are in one box. */
   isInner: boolean;
+  /** Whether the arc runs against the flow of the picture, which goes from cause to effect. */
+  isBackward: boolean;
 }
 
 export interface Scene {
-  direction: "TB" | "LR";
   boxes: Subject[];
   nodes: SceneNode[];
   edges: SceneEdge[];
@@ -66,15 +67,18 @@ function block(net: Net, subnet: Subnet): SceneNode {
   return { ...box(net, subnet), shape: "block", lines, subnet };
 }
 
-/** The dependency block diagram. A derived state that nothing reads would only add arrows from everything. */
+/** Most subnets read the modes, so in a large diagram only the arrows from modes to other modes are drawn. */
+export function hidesModeArrows(net: Net): boolean {
+  return net.subnets.length > 12 && net.subnets.some(({ kind }) => kind === "modes");
+}
+
+/** The dependency block diagram. */
 export function blockScene(net: Net): Scene {
-  const isIdle = (id: number): boolean =>
-    net.subnets.length > 12 &&
-    net.subnets[id]?.kind === "derived" &&
-    !net.influences.some(({ from, to }) => from === id && net.subnets[to]?.kind !== "derived");
+  const isModes = (id: number): boolean => net.subnets[id]?.kind === "modes";
+  const movesOtherModes = (id: number, own: number): boolean =>
+    net.influences.some(({ from, to }) => from === id && to !== own && isModes(to));
   const edges = net.influences
-    .filter(({ from, to }) => !(isIdle(to) && net.subnets[from]?.kind === "modes"))
-    .filter(({ from }) => net.subnets[from]?.kind !== "modes" || net.subnets.length <= 12)
+    .filter(({ from, to }) => !isModes(from) || !hidesModeArrows(net) || movesOtherModes(to, from))
     .map(({ from, to }): SceneEdge => ({
       from: `subnet ${from}`,
       to: `subnet ${to}`,
@@ -82,44 +86,45 @@ export function blockScene(net: Net): Scene {
       weight: 1,
       classes: "",
       isInner: false,
+      isBackward: false,
     }));
-  return { direction: "TB", boxes: [], nodes: net.subnets.map((subnet) => block(net, subnet)), edges };
+  return { boxes: [], nodes: net.subnets.map((subnet) => block(net, subnet)), edges };
 }
 
-/** The subnets that are drawn whole. A dependency comes with the machines that it reads and moves. */
-function wholeSubnets(net: Net, focus: Subnet | undefined): Set<number> {
-  if (!focus) {
-    return new Set(net.subnets.map(({ id }) => id));
-  }
-  const neighbours = net.influences.flatMap(({ from, to }) =>
-    from === focus.id ? [to] : to === focus.id ? [from] : [],
+/**
+ * The transitions of one subnet. A dependency comes with those that send what it reads, and a subnet with none of its
+ * own with those that move its tokens.
+ */
+function transitionsAround(net: Net, focus: Subnet, visible: Transition[]): Transition[] {
+  const own = new Set(visible.filter(({ subnet }) => subnet === focus.id).map(({ id }) => id));
+  const touched = new Set(net.arcs.filter(({ transition }) => own.has(transition)).map(({ place }) => place));
+  const isFed = (it: Place): boolean =>
+    own.size === 0
+      ? it.subnet === focus.id && it.role === "state"
+      : focus.kind === "dependency" && it.role === "signal" && touched.has(it.id);
+  const fed = new Set(net.places.filter(isFed).map(({ id }) => id));
+  const feeding = new Set(
+    net.arcs.filter((it) => it.kind === "output" && fed.has(it.place)).map((it) => it.transition),
   );
-  const isMachine = (id: number): boolean => net.subnets[id]?.kind === "component";
-  return new Set([focus.id, ...(focus.kind === "dependency" ? neighbours.filter(isMachine) : [])]);
+  return visible.filter(({ id }) => own.has(id) || feeding.has(id));
 }
 
 export function netScene(net: Net, options: NetOptions): Scene {
-  const whole = wholeSubnets(
-    net,
-    net.subnets.find(({ name }) => name === options.focus),
-  );
-  const transitions = new Map(
-    net.transitions
-      .filter((it) => whole.has(it.subnet) && (options.bookkeeping || !it.bookkeeping))
-      .map((it) => [it.id, it]),
-  );
-  const touched = new Set(net.arcs.filter((arc) => transitions.has(arc.transition)).map((arc) => arc.place));
-  // A flag that carries a condition to a visible transition stays; one that only remembers a draw does not.
-  const isShown = (role: string, label: string, id: string): boolean =>
+  const focus = net.subnets.find(({ name }) => name === options.focus);
+  const visible = net.transitions.filter((it) => options.bookkeeping || !it.bookkeeping);
+  const transitions = new Map((focus ? transitionsAround(net, focus, visible) : visible).map((it) => [it.id, it]));
+  const arcs = net.arcs.filter((arc) => transitions.has(arc.transition));
+  const touched = new Set(arcs.map((arc) => arc.place));
+  const read = new Set(arcs.filter(({ kind }) => kind === "test" || kind === "inhibitor").map((arc) => arc.place));
+  // A counter or a flag that carries a condition to a visible transition stays; the others are bookkeeping.
+  const isShown = ({ role, label, id }: Place): boolean =>
     options.bookkeeping ||
     role === "state" ||
     role === "signal" ||
-    (touched.has(id) && (role === "counter" || label === "holds"));
-  const places = new Map(
-    net.places
-      .filter((it) => (whole.has(it.subnet) || touched.has(it.id)) && isShown(it.role, it.label, it.id))
-      .map((it) => [it.id, it]),
-  );
+    (read.has(id) && (role === "counter" || label === "holds"));
+  const isNear = (it: Place): boolean => !focus || it.subnet === focus.id || touched.has(it.id);
+  const places = new Map(net.places.filter((it) => isNear(it) && isShown(it)).map((it) => [it.id, it]));
+  const outputs = new Set(arcs.filter(({ kind }) => kind === "output").map((it) => `${it.transition} ${it.place}`));
 
   const nodes = new Map<string, SceneNode>();
   const keyOf = new Map<string, string>();
@@ -148,25 +153,33 @@ export function netScene(net: Net, options: NetOptions): Scene {
   }
 
   const edges = new Map<string, SceneEdge>();
-  for (const arc of net.arcs) {
-    const [place, transition] = [keyOf.get(arc.place), keyOf.get(arc.transition)];
-    const own = transitions.get(arc.transition);
-    if (place && transition && own && place !== transition) {
-      const [from, to] = arc.kind === "output" ? [transition, place] : [place, transition];
-      const isFaint =
-        own.bookkeeping || (places.get(arc.place)?.role === "counter" && places.get(arc.place)?.subnet !== own.subnet);
-      const isInner = places.get(arc.place)?.subnet === own.subnet;
+  for (const arc of arcs) {
+    const [placeKey, transitionKey] = [keyOf.get(arc.place), keyOf.get(arc.transition)];
+    const [place, own] = [places.get(arc.place), transitions.get(arc.transition)];
+    if (placeKey && transitionKey && place && own && placeKey !== transitionKey) {
+      const [from, to] = arc.kind === "output" ? [transitionKey, placeKey] : [placeKey, transitionKey];
+      const isInner = place.subnet === own.subnet;
+      const isFaint = own.bookkeeping || (place.role === "counter" && !isInner);
+      // An initial state comes first in its box, and a receiver comes after the dependency that moves it.
+      const isBackward = {
+        output: isInner && place.role === "state" && place.tokens > 0,
+        input: !isInner,
+        inhibitor: outputs.has(`${own.id} ${place.id}`),
+        test: false,
+      }[arc.kind];
+      const classes = (isFaint ? "faint" : "") + added(net, own);
       edges.set(`${from} ${to} ${arc.kind}`, {
         from,
         to,
         kind: arc.kind,
         weight: arc.weight,
-        classes: (isFaint ? "faint" : "") + added(net, own),
+        classes,
         isInner,
+        isBackward,
       });
     }
   }
   const used = new Set([...nodes.values()].map((node) => node.box));
   const boxes = net.subnets.map((subnet) => box(net, subnet)).filter(({ key }) => used.has(key));
-  return { direction: "TB", boxes, nodes: [...nodes.values()], edges: [...edges.values()] };
+  return { boxes, nodes: [...nodes.values()], edges: [...edges.values()] };
 }

@@ -1,0 +1,315 @@
+// The extension as a user meets it. The tests share one window; each opens what it needs, and edits are taken back.
+
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { eventually, Workbench } from "./workbench.mjs";
+
+const COMPUTER = ["computer/computer.aadl", "system implementation"];
+const LIBRARY = "computer/errors.aadl";
+const AIR_TRAFFIC = ["air-traffic/air_traffic.aadl", "system implementation Centre.configuration1_ft1 "];
+const REACTION = "app.job: Ok -[in Corruption]-> Erroneous from cpu";
+
+const code = new Workbench();
+let page, preview;
+
+before(async () => {
+  await code.start();
+  ({ page, preview } = code);
+});
+after(() => code.stop());
+
+/** A test that starts with no editor open, and leaves a screenshot if it fails. */
+function scenario(name, body) {
+  test(name, async () => {
+    try {
+      await body();
+      assert.deepEqual(code.errors.splice(0), []);
+    } catch (error) {
+      await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
+      throw error;
+    } finally {
+      await code.closeEditors();
+    }
+  });
+}
+
+const exactly = (text) => new RegExp(`^${text.replace(/[[\]().]/g, "\\$&")}$`);
+const node = (name) =>
+  preview.locator(".canvas .node").filter({ has: preview.locator("title", { hasText: exactly(name) }) });
+const having = (name, className) => node(name).and(preview.locator(`.${className}`));
+const button = (name) => preview.getByRole("button", { name, exact: true });
+const names = async (selector) => (await preview.locator(`.canvas ${selector} > title`).allTextContents()).sort();
+const sees = (selector, expected) => eventually(async () => assert.deepEqual(await names(selector), expected));
+const says = (locator, pattern) =>
+  eventually(async () => assert.match((await locator.allInnerTexts()).join("\n").replaceAll("\u00a0", " "), pattern));
+const camera = () => preview.locator(".canvas > g").getAttribute("transform");
+const gone = { state: "detached" };
+
+async function showPreview([path, text], root) {
+  await code.open(path, text);
+  await code.command("faultnet: Show GSPN Preview");
+  if (root) {
+    await code.choose(root);
+  }
+  await preview.locator(".canvas .node").first().waitFor();
+}
+
+async function addLineAfter(path, text, line) {
+  await code.open(path, text);
+  await page.keyboard.press("End");
+  await page.keyboard.press("Enter");
+  await page.keyboard.type(line);
+}
+
+/** The height on the screen of the picture's 12-pixel text. */
+async function assertReadable() {
+  const size = 12 * Number(/scale\((.*)\)/.exec(await camera())[1]);
+  assert.ok(size >= 8, `the text is ${size} pixels high`);
+}
+
+scenario("a self-loop in propagation is an error as soon as it is typed", async () => {
+  await addLineAfter(LIBRARY, "Ok -[in Corruption]", "Failed -[in Corruption]-> Failed;");
+  await code.editor.locator(".squiggly-error").first().waitFor();
+  await eventually(async () => {
+    await code.command("Go to Next Problem (Error, Warning, Info)");
+    assert.match(await page.locator(".marker-widget").innerText({ timeout: 3000 }), /self-loop/);
+  });
+  await code.screenshot("self-loop");
+  await code.command("File: Revert File");
+  await code.editor.locator(".squiggly-error").first().waitFor(gone);
+});
+
+scenario("the hover of an in propagation gives its cause", async () => {
+  await code.open(LIBRARY, "Corruption: in error");
+  const hover = page.locator(".monaco-hover:visible", { hasText: "Glitching" });
+  await eventually(async () => {
+    await code.command("Show or Focus Hover");
+    const text = await hover.innerText({ timeout: 3000 });
+    [/cpu/, /0\.3/, /bound|binding/i].forEach((part) => assert.match(text, part));
+    await code.screenshot("hover");
+    await hover.locator("a", { hasText: "cpu" }).first().click({ timeout: 3000 });
+  });
+  await eventually(async () => assert.match((await code.cursor()).line, /^cpu: processor/));
+});
+
+scenario("go to definition leads to the library", async () => {
+  const expected = { path: LIBRARY, line: "error model implementation Hardware.basic" };
+  await eventually(async () => {
+    await code.open(COMPUTER[0], "basic;");
+    await page.keyboard.press("F12");
+    await eventually(async () => assert.deepEqual(await code.cursor(), expected), 5000);
+  });
+});
+
+scenario("the code action writes the nets and shows the last", async () => {
+  await code.open(...COMPUTER);
+  const action = page.locator(".action-widget .monaco-list-row", { hasText: "Regenerate GSPN for all iterations" });
+  await eventually(async () => {
+    await page.keyboard.press("Control+.");
+    await action.waitFor({ timeout: 3000 });
+  });
+  await says(page.locator(".action-widget"), /Regenerate GSPN for iteration 1[^]*Regenerate GSPN for iteration 2/);
+  // The menu ignores the pointer until it has moved.
+  await action.hover({ force: true });
+  await action.click();
+  await node(REACTION).waitFor();
+  await sees(".marked", ["app.job.Ok", "cpu.Ok", "system.Delivered"]);
+  const output = join(code.folder, "computer/faultnet-out");
+  const files = readdirSync(output).sort();
+  assert.deepEqual(
+    files.map((name) => name.replace(/.*\.iteration-/, "")),
+    ["1.PNPRO", "1.dot", "1.svg", "2.PNPRO", "2.dot", "2.svg"],
+  );
+  assert.doesNotMatch(readFileSync(join(output, files[1]), "utf8"), /Corruption/);
+  assert.match(readFileSync(join(output, files[4]), "utf8"), /Corruption/);
+});
+
+scenario("the preview follows unsaved edits, and is stale while the text has errors", async () => {
+  await showPreview(COMPUTER);
+  await button("+").click();
+  const position = await camera();
+  const added = node("cpu: Glitching -[Breakdown]-> Failed");
+  assert.equal(await added.count(), 0);
+  await addLineAfter(LIBRARY, "Failed -[Repair]", "Glitching -[Breakdown]-> Failed;");
+  await added.waitFor();
+  assert.doesNotMatch(readFileSync(join(code.folder, LIBRARY), "utf8"), /Glitching -\[Breakdown/);
+  assert.equal(await camera(), position);
+
+  await page.keyboard.press("ArrowLeft");
+  await page.keyboard.type("x");
+  await says(preview.locator(".stale .banner"), /Stale.*Failedx/);
+  assert.equal(await added.count(), 1);
+  await code.screenshot("stale");
+  await page.keyboard.press("Backspace");
+  await preview.locator(".stale").waitFor(gone);
+  assert.equal(await preview.locator(".banner").innerText(), "");
+});
+
+scenario("the selector shows an iteration, with what it adds", async () => {
+  await showPreview(COMPUTER);
+  const selector = preview.getByLabel("Iteration", { exact: true });
+  await says(selector.locator("option"), /^1\. .*\n2\. glitches reach the software$/);
+  await having(REACTION, "added").waitFor();
+  assert.equal(await having("cpu.Ok", "added").count(), 0);
+  await selector.selectOption("1");
+  await node(REACTION).waitFor(gone);
+  await sees(".added", []);
+  assert.equal(await node("cpu.Ok").count(), 1);
+  await selector.selectOption("2");
+  await node(REACTION).waitFor();
+});
+
+scenario("a click on the net goes to the source, and the cursor lights up the net", async () => {
+  await showPreview(COMPUTER);
+  await node("cpu.Glitching").click();
+  const expected = { path: LIBRARY, line: "Glitching, Failed: error state;" };
+  await eventually(async () => assert.deepEqual(await code.cursor(), expected));
+  await node("app.job: Ok -[Bug]-> Erroneous").click();
+  await eventually(async () => assert.equal((await code.cursor()).line, "Ok -[Bug]-> Erroneous;"));
+  await code.open(LIBRARY, "Repair]-> Ok");
+  await sees(".lit", ["cpu: Failed -[Repair]-> Ok"]);
+  await code.screenshot("lit");
+});
+
+scenario("subnets collapse, bookkeeping shows on request, and search finds", async () => {
+  await showPreview(COMPUTER);
+  await preview.locator(".box > .title", { hasText: "− cpu" }).click();
+  await node("cpu.Ok").waitFor(gone);
+  await having("cpu", "block").click();
+  await node("cpu.Ok").waitFor();
+
+  await sees(".bookkeeping", []);
+  await button("Bookkeeping").click();
+  await preview.locator(".canvas .bookkeeping").first().waitFor();
+  await button("Bookkeeping").click();
+  await sees(".bookkeeping", []);
+
+  const position = await camera();
+  await preview.getByLabel("Search").fill("restart");
+  await sees(".found", ["app.job: Failed -[Restart]-> Ok"]);
+  assert.notEqual(await camera(), position);
+});
+
+scenario("the picture is saved as SVG", async () => {
+  await showPreview(COMPUTER);
+  await button("Save SVG").click();
+  const input = page.locator(".quick-input-box input");
+  await eventually(async () => assert.match(await input.inputValue(), /Computer\.impl\.net-2\.svg$/));
+  await page.locator(".quick-input-widget").getByRole("button", { name: "OK" }).click();
+  const saved = () => readFileSync(join(code.folder, "Computer.Computer.impl.net-2.svg"), "utf8");
+  await eventually(() => assert.match(saved(), /^<svg [^]*>Glitching<[^]*<\/svg>$/));
+});
+
+scenario("the measures view has the table, R(t), the ranking and a sweep", async () => {
+  await code.open(...COMPUTER);
+  await code.command("faultnet: Show Measures");
+  const rows = preview.locator(".measures table").first().locator("tbody tr");
+  await says(rows, /^1\. .*\t0\.9999392\t31 min 58 s\t943\.4 h.*\n2\. .*\t0\.9999142\t45 min 7 s\t943\.4 h/);
+  const curves = preview.getByRole("img", { name: "reliability R(t) against time (h)" }).locator("polyline");
+  assert.equal(await curves.count(), 2);
+  const depths = (await curves.last().getAttribute("points")).split(" ").map((point) => Number(point.split(",")[1]));
+  assert.ok(depths.length > 10 && depths.slice(1).every((depth, index) => depth > depths[index]), "R(t) falls");
+  await says(preview.locator(".ranking tbody tr"), /^glitch_rate\t0\.001\t\+0\.485 %/);
+  await preview.getByRole("img", { name: "unavailability against glitch_rate" }).waitFor();
+  await preview.locator(".ranking tr", { hasText: "bug_rate" }).getByRole("button", { name: "Plot" }).click();
+  await preview.getByRole("img", { name: "unavailability against bug_rate" }).waitFor();
+  await says(preview.locator(".sweep figcaption"), /cpu\s+app\.job\s+system/);
+});
+
+scenario("the token game fires, undoes and restarts", async () => {
+  await showPreview(COMPUTER);
+  await button("Token game").click();
+  await sees(".enabled", [
+    "app.job: Ok -[Bug]-> Erroneous",
+    "cpu: Ok -[Breakdown]-> Failed",
+    "cpu: Ok -[Glitch]-> Glitching",
+  ]);
+  await node("cpu: Ok -[Breakdown]-> Failed").click();
+  await having("cpu.Failed", "marked").waitFor();
+  await preview.locator(".game .fire", { hasText: "system goes from Delivered to Failed" }).click();
+  await sees(".marked", ["app.job.Ok", "cpu.Failed", "system.Failed"]);
+  await button("Undo").click();
+  await sees(".marked", ["app.job.Ok", "cpu.Failed", "system.Delivered"]);
+  await button("Restart").click();
+  await sees(".marked", ["app.job.Ok", "cpu.Ok", "system.Delivered"]);
+});
+
+scenario("the token game replays a race", async () => {
+  await showPreview(["race/race.aadl", "system implementation"]);
+  await button("Token game").click();
+  await preview.locator(".game .replay").click();
+  for (const step of [/Surge/, /out Open/, /out Shut/]) {
+    await button("Next step").click();
+    await says(preview.locator(".history li").last(), step);
+  }
+  await says(preview.locator(".game .rival"), /^valve: .*in Open.*\nvalve: .*in Shut.*$/);
+  await code.screenshot("race");
+  await preview.locator(".game .rival", { hasText: "in Shut" }).click();
+  await having("valve.Failed", "marked").waitFor();
+});
+
+scenario("a large net opens as blocks, and a block opens its subnet", async () => {
+  await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
+  assert.equal(await button("Dependencies").getAttribute("aria-pressed"), "true");
+  await having("repairman", "added").waitFor();
+  await sees(".place", []);
+  await assertReadable();
+  await having("FP.r1", "block").click();
+  await node("FP.r1.Ok").waitFor();
+  assert.equal(await button("Net").getAttribute("aria-pressed"), "true");
+  assert.equal(await node("lan.Ok").count(), 0);
+  await assertReadable();
+  await button("Dependencies").click();
+  await node("Corruption, Halted, Ready: cpu1 → FP.r1").click();
+  await node("cpu1.Glitching").waitFor();
+  await assertReadable();
+  await button("Show the whole net").click();
+  await node("RD.r2.Ok").waitFor();
+  await code.screenshot("air-traffic-whole-net");
+});
+
+scenario("a large model is not solved unasked", async () => {
+  await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
+  await button("Measures").click();
+  await button("Solve anyway").waitFor();
+  await says(preview.locator(".measures tbody tr"), /^10\. .*over budget/m);
+  await code.screenshot("air-traffic-measures");
+});
+
+for (const [theme, kind] of [
+  ["Light Modern", "light"],
+  ["Dark Modern", "dark"],
+  ["Dark High Contrast", "high-contrast"],
+]) {
+  scenario(`the views follow the ${kind} theme`, async () => {
+    await showPreview(COMPUTER);
+    await code.theme(theme, kind);
+    const brightness = (locator, property) =>
+      locator.evaluate((element, name) => Number(/\d+/.exec(getComputedStyle(element)[name])), property);
+    await eventually(async () => {
+      const ink = await brightness(node("cpu.Ok").locator("text").first(), "fill");
+      const paper = await brightness(node("cpu.Ok").locator(".outline"), "fill");
+      assert.ok(kind === "light" ? paper - ink > 150 : ink - paper > 150, `text ${ink} on ${paper}`);
+    });
+    await code.screenshot(`computer-net-${kind}`);
+    await button("Token game").click();
+    await node("cpu: Ok -[Glitch]-> Glitching").click();
+    await having("cpu.Glitching", "marked").waitFor();
+    await code.screenshot(`computer-game-${kind}`);
+    await button("Dependencies").click();
+    await sees(".block", ["Corruption: cpu → app.job", "app.job", "cpu", "system"]);
+    await code.screenshot(`computer-blocks-${kind}`);
+    await button("Measures").click();
+    await preview.locator(".sweep .plot").waitFor();
+    await code.screenshot(`computer-measures-${kind}`);
+
+    await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
+    await having("repairman", "block").waitFor();
+    await code.screenshot(`air-traffic-blocks-${kind}`);
+    await node("Corruption, Halted, Ready: cpu1 → FP.r1").click();
+    await node("FP.r1.Ok").waitFor();
+    await code.screenshot(`air-traffic-subnet-${kind}`);
+  });
+}
