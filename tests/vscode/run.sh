@@ -18,5 +18,4 @@ for flags in -n -rn; do
     exec unshare "$flags" sh -c 'ip link set lo up && exec "$@"' sh "$@"
   fi
 done
-echo "No network namespace can be made here, so the test shares the machine's network." >&2
-exec "$@"
+fail "The test needs a network namespace: run it as root, or allow user namespaces."

@@ -50,7 +50,8 @@ export class Preview implements vscode.Disposable {
     );
     const address = (name: string): string => panel.webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
     const nonce = randomUUID();
-    const policy = `default-src 'none'; style-src ${panel.webview.cspSource}; script-src 'nonce-${nonce}' 'wasm-unsafe-eval'`;
+    const scripts = `'nonce-${nonce}' 'wasm-unsafe-eval'`;
+    const policy = `default-src 'none'; style-src ${panel.webview.cspSource}; script-src ${scripts}`;
     panel.webview.html = `<!DOCTYPE html><html lang="en"><head><meta charset="UTF-8">
       <meta http-equiv="Content-Security-Policy" content="${policy}">
       <link rel="stylesheet" href="${address("style.css")}"></head>

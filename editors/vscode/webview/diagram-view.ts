@@ -48,10 +48,18 @@ export class DiagramView {
         it?.arcs,
         it?.transitions.map(({ value }) => value === 0),
       ]);
+    if (this.shown && (this.shown.net.root !== net.root || this.shown.target.uri !== target.uri)) {
+      this.play(false);
+      this.options.collapsed.clear();
+      this.options.focus = undefined;
+      this.search.value = "";
+    }
     const keepsGame = this.game && rules(net) === rules(this.shown?.net);
     this.shown = { net, target, isBlocks };
     if (this.game && !keepsGame) {
       this.play(true);
+    } else {
+      void this.game?.findTraces(target);
     }
     await this.redraw();
   }
@@ -120,11 +128,13 @@ export class DiagramView {
     const subnets = net.subnets.filter(isNew);
     const transitions = net.transitions.filter((it) => isNew(it) && !it.bookkeeping);
     const added = [...subnets, ...transitions].map(({ name }) => name);
+    // The cases of one guard count once, as in the code lens.
+    const steps = [...new Set(transitions.map(({ origin, id }) => origin ?? id))];
     const count = ({ length }: unknown[], noun: string): string => `${length} ${noun}${length === 1 ? "" : "s"}`;
     const list = (names: string[], kind: string): HTMLElement =>
       html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
     const removals = net.removed.length > 0 ? `, and removes ${net.removed.length}` : "";
-    const summary = `Iteration ${net.iteration} adds ${count(subnets, "subnet")} and ${count(transitions, "transition")}`;
+    const summary = `Iteration ${net.iteration} adds ${count(subnets, "subnet")} and ${count(steps, "transition")}`;
     fill(this.changes, html("summary", {}, summary + removals), list(net.removed, "removed"), list(added, "new"));
     this.changes.hidden = net.iteration === 1;
     const hint = `Click a block to open its subnet.${hidesModeArrows(net) ? " Most arrows from modes are left out." : ""}`;
@@ -139,6 +149,7 @@ export class DiagramView {
 
   private play(isOn: boolean): void {
     const shown = this.shown;
+    this.game?.close();
     this.game =
       isOn && shown
         ? new GamePanel(

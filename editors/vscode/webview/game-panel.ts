@@ -8,7 +8,8 @@ import { Channel } from "./host";
 export class GamePanel {
   readonly element = html("aside", { class: "game" });
   game: Game;
-  private traces: Trace[] = [];
+  private readonly channel = new Channel("faultnet/traces");
+  private traces: Trace[] | undefined;
   private replay: { trace: Trace; done: number } | undefined;
 
   constructor(
@@ -19,11 +20,21 @@ export class GamePanel {
   ) {
     this.game = new Game(net);
     this.game.skip(this.isRoutine);
-    void new Channel("faultnet/traces").ask(target).then((answer) => {
-      this.traces = answer && "traces" in answer ? answer.traces : [];
-      this.render();
-    });
+    void this.findTraces(target);
     this.render();
+  }
+
+  /** An edit cancels the search, so it is repeated until it has an answer. */
+  async findTraces(target: Target): Promise<void> {
+    const answer = this.traces ? null : await this.channel.ask(target);
+    if (answer && "traces" in answer) {
+      this.traces = answer.traces;
+      this.render();
+    }
+  }
+
+  close(): void {
+    this.channel.cancel();
   }
 
   private readonly isRoutine = (transition: Transition): boolean => transition.bookkeeping && !this.showsBookkeeping();
@@ -88,7 +99,7 @@ export class GamePanel {
         button("Restart", () => this.restart()),
         button("Undo", () => this.undo()),
       ),
-      ...this.traces.map((trace) =>
+      ...(this.traces ?? []).map((trace) =>
         button(`Replay: ${trace.title}`, () => this.restart(trace), { class: "link replay" }),
       ),
       replay &&

@@ -71,8 +71,10 @@ function toDot(scene: Scene, { direction, stagger, gap }: Arrangement): string {
   const index = new Map(scene.nodes.map((node, position) => [node.key, position]));
   const declare = (box: string | undefined): string =>
     scene.nodes.flatMap((node, position) => (node.box === box ? [`n${position} [${dimensions(node)}];`] : [])).join("");
-  const title = (name: string): string =>
-    `<<table border="0" fixedsize="true" width="${Math.ceil(textWidth(name) * 1.15) + 16}" height="14"><tr><td></td></tr></table>>`;
+  const title = (name: string): string => {
+    const width = Math.ceil(textWidth(name) * 1.15) + 16;
+    return `<<table border="0" fixedsize="true" width="${width}" height="14"><tr><td></td></tr></table>>`;
+  };
   const successors = new Map<string, number>();
   const connect = (edge: SceneEdge, position: number): string => {
     const [from, to] = edge.isBackward ? [edge.to, edge.from] : [edge.from, edge.to];

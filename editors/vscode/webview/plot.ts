@@ -74,7 +74,9 @@ export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLEl
     ]),
     svg("text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 5 }, horizontal.title),
     svg("text", { transform: `translate(11 ${(HEIGHT - BOTTOM + TOP) / 2}) rotate(-90)` }, vertical.title),
-    ...series.map(line),
+    // The thick line lies below the others, which would vanish where they coincide with it.
+    ...series.flatMap((it, index) => (it.isMain ? [line(it, index)] : [])),
+    ...series.flatMap((it, index) => (it.isMain ? [] : [line(it, index)])),
   );
   const key = (it: Series, index: number): HTMLElement =>
     html(
