@@ -1,1 +1,15 @@
+//! Tests of the whole product: through its libraries, its command line and its language server.
 
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod cases;
+mod command_line;
+mod diagnostics;
+mod editor;
+mod examples;
+mod input;
+mod patterns;
+mod semantics;
+mod server;
+mod solvers;
+mod support;

@@ -2,13 +2,13 @@
 //! because a comment can carry meaning: an iteration marker, or a silenced finding.
 
 use crate::SyntaxKind::{self, *};
-use crate::{Dialect, SyntaxNode, SyntaxToken, parse};
+use crate::{SyntaxNode, SyntaxToken, parse};
 
 const INDENT: &str = "  ";
 
 /// The formatted text, with the line ends of the first line; nothing if the text has syntax errors.
-pub fn format(text: &str, dialect: Dialect) -> Option<String> {
-    let parsed = parse(text, dialect);
+pub fn format(text: &str) -> Option<String> {
+    let parsed = parse(text);
     if !parsed.errors().is_empty() {
         return None;
     }
@@ -46,7 +46,7 @@ pub fn format(text: &str, dialect: Dialect) -> Option<String> {
     let same = |a: &Piece, b: &Piece| {
         a.token.kind() == b.token.kind() && a.token.text().trim_end() == b.token.text().trim_end()
     };
-    let after = self::pieces(&parse(&out, dialect).syntax());
+    let after = self::pieces(&parse(&out).syntax());
     (after.len() == pieces.len() && after.iter().zip(&pieces).all(|(a, b)| same(a, b))).then_some(out)
 }
 

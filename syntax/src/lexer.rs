@@ -47,6 +47,8 @@ enum Raw {
     Word,
     #[regex(r#""([^"\r\n]|"")*"#)]
     OpenText,
+    #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*)?[eE][−–—‐‑][0-9]+")]
+    PastedNumber,
     #[token("⇒", |_| FatArrow)]
     #[token("⟹", |_| FatArrow)]
     #[regex("[→⟶]|[−–]>", |_| Arrow)]
@@ -172,11 +174,18 @@ impl Lexed {
                     lexer.bump(length);
                     Text
                 }),
+                Ok(Raw::PastedNumber) => Number,
                 Ok(Raw::Plain(kind) | Raw::LookAlike(kind)) => kind,
                 Err(()) => Unknown,
             };
             let span = lexer.span();
             let range = self.push(kind, from + span.start..from + span.end);
+            if matches!(raw, Ok(Raw::PastedNumber)) {
+                let plain = lexer.slice().replace(|it: char| !it.is_ascii(), "-");
+                let message =
+                    format!("this exponent has a typographic minus, as pasted from a paper; AADL writes `{plain}`");
+                self.errors.push(SyntaxError::new(range, message).mended_by(plain));
+            }
             if let (Ok(Raw::LookAlike(_)), Some(plain)) = (raw, kind.spelling()) {
                 let message = format!(
                     "`{}` is a typographic sign, as pasted from a paper or a word processor; AADL writes `{plain}`",

@@ -39,17 +39,10 @@ impl Parse {
     }
 }
 
-/// The language of a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Aadl,
-    Slim,
-}
-
 /// Parses one file, which must be shorter than 4 GiB.
-pub fn parse(text: &str, dialect: Dialect) -> Parse {
+pub fn parse(text: &str) -> Parse {
     let lexed = lexer::lex(text);
-    let mut parser = parser::Parser::new(text, &lexed.tokens, dialect);
+    let mut parser = parser::Parser::new(text, &lexed.tokens);
     grammar::source_file(&mut parser);
     let (events, mut errors) = parser.finish();
     errors.extend(lexed.errors);

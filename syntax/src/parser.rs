@@ -34,12 +34,11 @@ pub(crate) struct Parser<'t> {
     pub(crate) stopped: bool,
     /// The words that cannot be names in the language being read.
     pub(crate) reserved: fn(SyntaxKind) -> bool,
-    pub(crate) dialect: crate::Dialect,
     depth: usize,
 }
 
 impl<'t> Parser<'t> {
-    pub(crate) fn new(text: &'t str, all: &[Token], dialect: crate::Dialect) -> Self {
+    pub(crate) fn new(text: &'t str, all: &[Token]) -> Self {
         let mut tokens = Vec::with_capacity(all.len());
         tokens.extend(all.iter().filter(|token| !token.kind.is_trivia()));
         Parser {
@@ -51,7 +50,6 @@ impl<'t> Parser<'t> {
             errors: Vec::new(),
             stopped: false,
             reserved: |_| false,
-            dialect,
             depth: 0,
         }
     }

@@ -60,6 +60,8 @@ impl Parser<'_> {
             }
             resume += 1;
             match token.kind {
+                // The bracket of a transition holds no declarations.
+                LBracket if resume > 1 && self.tokens[resume - 2].kind == Minus => {}
                 LBrace | LBracket if resume <= failure || token.kind == LBrace => braces += 1,
                 RBrace | RBracket => braces = braces.saturating_sub(1),
                 Semicolon if braces == 0 && resume > failure => break,

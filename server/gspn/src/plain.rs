@@ -88,8 +88,12 @@ struct Flattener<'n> {
 
 impl PlainNet {
     pub fn new(net: &Net) -> PlainNet {
-        let place =
-            |about: &Place| PlainPlace { id: String::new(), tokens: u32::from(about.is_marked), bound: 1, about: about.clone() };
+        let place = |about: &Place| PlainPlace {
+            id: String::new(),
+            tokens: u32::from(about.is_marked),
+            bound: 1,
+            about: about.clone(),
+        };
         let places = net.places.iter().map(place).collect();
         let plain = PlainNet {
             name: net.name.clone(),

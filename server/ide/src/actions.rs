@@ -26,8 +26,11 @@ pub(crate) fn roots_of_marker<'db>(snapshot: &'db Snapshot, position: Position) 
         .into_iter()
         .find(|token| !token.kind().is_trivia())
         .map_or(position.offset, |it| it.text_range().start());
-    let mut roots: Vec<Root> = Root::finished(db).into_iter().filter(|root| root.uses(db, position.file, next)).collect();
-    roots.sort_by_key(|root| !snapshot.settings(position.file).root.as_ref().is_some_and(|name| root.is_named(db, name)));
+    let mut roots: Vec<Root> =
+        Root::finished(db).into_iter().filter(|root| root.uses(db, position.file, next)).collect();
+    roots.sort_by_key(|root| {
+        !snapshot.settings(position.file).root.as_ref().is_some_and(|name| root.is_named(db, name))
+    });
     roots
 }
 

@@ -9,6 +9,7 @@ mod sweeps;
 
 use std::sync::Arc;
 
+pub use exports::Format;
 use faultnet_gspn::{Net, transform};
 use faultnet_markov::Failure;
 use faultnet_model::dependability::Model;
@@ -16,7 +17,6 @@ use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
 use faultnet_model::{Iteration, Root};
-pub use exports::Format;
 pub use inspection::{Checked, Inspection, Trace};
 pub use results::{Accuracy, AtTime, Results, SubjectMeasures};
 pub use solving::{Measured, Question};
@@ -103,20 +103,20 @@ impl Evaluation {
     /// A failure in the model's terms; nothing for a cancellation.
     pub fn explain(&self, net: &Net, failure: &Failure, limits: faultnet_markov::Limits) -> Option<Diagnostic> {
         let root = &self.model.root;
-        let simulate = ", or estimate the measure with `faultnet simulate`, which needs no state space";
+        let advice = ", or solve an earlier iteration";
         Some(match failure {
             Failure::Cancelled => return None,
             Failure::TooManyStates => limit::raisable(
                 root.span,
                 &format!("`{root}` has more than {} states", limits.states),
                 "states",
-                simulate,
+                advice,
             ),
             Failure::TooMuchMemory => limit::raisable(
                 root.span,
                 &format!("the states of `{root}` need more than {} MiB", limits.memory >> 20),
                 "memory_mb",
-                simulate,
+                advice,
             ),
             Failure::TooManyOutcomes => limit::instant(root),
             Failure::Endless(endless) => inspection::endless(net, endless, root.span),
@@ -124,7 +124,7 @@ impl Evaluation {
             Failure::NotExponential(it) => unsupported::at(
                 net.transitions[*it].span,
                 "a delay that is not exponential in a Markov chain",
-                "Use `faultnet simulate`, which can.",
+                "Give it a rate, or split it into stages that have one.",
             ),
             Failure::NoValue(it) => unsupported::at(
                 net.transitions[*it].span,

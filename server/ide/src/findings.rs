@@ -93,8 +93,12 @@ pub fn file_findings<'a>(
     let db = snapshot.db();
     let of_roots = Root::checked(db).into_iter().flat_map(|root| parameter_diagnostics(snapshot, root));
     let mut seen = rustc_hash::FxHashSet::default();
-    let extra: Vec<Diagnostic> =
-        of_roots.chain(explored.iter().cloned()).filter(|it| seen.insert((it.code.name, it.span, (it.code.name == "missing-parameter").then(|| it.message.clone())))).collect();
+    let extra: Vec<Diagnostic> = of_roots
+        .chain(explored.iter().cloned())
+        .filter(|it| {
+            seen.insert((it.code.name, it.span, (it.code.name == "missing-parameter").then(|| it.message.clone())))
+        })
+        .collect();
     files.iter().map(move |&file| {
         let mut found = findings(
             snapshot,

@@ -17,8 +17,6 @@ mod rename;
 mod scratch;
 mod settings;
 mod structure;
-#[cfg(test)]
-mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -26,8 +24,8 @@ use std::sync::Arc;
 pub use actions::{Regeneration, regenerations};
 pub use completion::{Completion, completions};
 pub use evaluation::{
-    Accuracy, AtTime, Checked, Evaluation, Format, Inspection, Measured, Question, Results, Sensitivity, SubjectMeasures,
-    Sweep, Trace,
+    Accuracy, AtTime, Checked, Evaluation, Format, Inspection, Measured, Question, Results, Sensitivity,
+    SubjectMeasures, Sweep, Trace,
 };
 use faultnet_model::{Database, Db, File};
 use faultnet_syntax::TextSize;

@@ -13,7 +13,7 @@ use crate::values::{Lanes, product};
 use crate::{Control, Failure};
 
 /// With this many steps in one cluster, it pays to look at the marking for a finer split.
-const WORTH_ANALYSING: usize = 4;
+const WORTH_ANALYSING: usize = 8;
 
 /// Rewrites a marking as the representative of those that are equivalent to it.
 pub(crate) type Canonical<'a> = Option<&'a (dyn Fn(&mut [u64], &mut Vec<u64>) + Sync)>;

@@ -99,7 +99,11 @@ pub(crate) fn distributions_at(
     let mut start = vec![0.0; chain.len()];
     chain.initial.iter().for_each(|&(state, probability)| start[state as usize] += probability);
     let limit = Some((&long_run.probabilities[..], long_run.accuracy.error));
-    Transient { system: &system, start: &start, sets, limit, needs_outside: true }.at(times, "the availability at a time", control)
+    Transient { system: &system, start: &start, sets, limit, needs_outside: true }.at(
+        times,
+        "the availability at a time",
+        control,
+    )
 }
 
 pub(crate) fn time_to_failure(
@@ -162,7 +166,8 @@ pub(crate) fn of_subject(
     if frequency > 0.0 && !times.all_measures.is_empty() {
         let mix: Vec<(u32, f64)> = entries.into_iter().map(|(state, flow)| (state, flow / frequency)).collect();
         let is_working: Vec<bool> = is_failed.iter().map(|it| !it).collect();
-        repairs = Passage::new(chain, &mix, &is_working).by(&times.all_measures, false, "the maintainability", control)?;
+        repairs =
+            Passage::new(chain, &mix, &is_working).by(&times.all_measures, false, "the maintainability", control)?;
     }
     let at = distributions_at(chain, long_run, std::slice::from_ref(&is_failed), &times.all_measures, control)?
         .into_iter()

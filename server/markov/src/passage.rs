@@ -66,7 +66,13 @@ impl Passage {
     }
 
     /// For each time, the probabilities of having entered the set by then and of not having done so.
-    pub(crate) fn by(&self, times: &[f64], needs_outside: bool, what: &'static str, control: Control) -> Result<Vec<Split>, Failure> {
+    pub(crate) fn by(
+        &self,
+        times: &[f64],
+        needs_outside: bool,
+        what: &'static str,
+        control: Control,
+    ) -> Result<Vec<Split>, Failure> {
         if times.is_empty() {
             return Ok(Vec::new());
         }
@@ -86,7 +92,9 @@ impl Passage {
             system: &self.system.clone().with_sink(),
             start: &start,
             sets: &[is_sink],
-            limit: None, needs_outside };
+            limit: None,
+            needs_outside,
+        };
         Ok(distributions.at(times, what, control)?.into_iter().flatten().collect())
     }
 }

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ::line_index::LineIndex;
-use faultnet_syntax::Dialect;
 use salsa::{Durability, Setter};
 
 /// The database that every query takes.
@@ -95,15 +94,10 @@ pub fn files(db: &Db) -> &[File] {
     Workspace::get(db).files(db)
 }
 
-/// The language of a file, by its ending.
-pub fn dialect(path: &std::path::Path) -> Dialect {
-    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("slim")) { Dialect::Slim } else { Dialect::Aadl }
-}
-
 /// The tree of a file.
 #[salsa::tracked(returns(ref), no_eq)]
 pub fn parse(db: &dyn salsa::Database, file: File) -> faultnet_syntax::Parse {
-    faultnet_syntax::parse(file.text(db), dialect(file.path(db)))
+    faultnet_syntax::parse(file.text(db))
 }
 
 /// The lines of a file. A lone carriage return ends a line too, as it does in editors.

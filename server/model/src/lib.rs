@@ -27,7 +27,7 @@ pub use checks::{
     candidates_at_marker, effective_occurrences, file_diagnostics, partners, references_at, references_in, symbols,
     syntax_diagnostics,
 };
-pub use db::{Database, Db, File, ProjectFolders, dialect, files, index_lines, line_index, parse};
+pub use db::{Database, Db, File, ProjectFolders, files, index_lines, line_index, parse};
 pub use findings::{COMPLETION_MARKER, Candidate, Reference, SymbolKind};
 pub use hir::iteration_of_marker;
 pub use iterations::Iteration;

@@ -41,13 +41,17 @@ pub(super) enum Command {
     )]
     Solve(Solve),
     /// Solve a system for a range of one rate or probability
-    #[command(after_help = "Examples:\n  faultnet sweep models/ --vary lambda=1e-6..1e-3 --log\n  faultnet sweep models/ --vary gps.Fail=1e-5..1e-3 --format svg -o gps.svg")]
+    #[command(
+        after_help = "Examples:\n  faultnet sweep models/ --vary lambda=1e-6..1e-3 --log\n  faultnet sweep models/ --vary gps.Fail=1e-5..1e-3 --format svg -o gps.svg"
+    )]
     Sweep(Sweep),
     /// Format models in place
     #[command(after_help = "Examples:\n  faultnet fmt models/\n  faultnet fmt models/ --check")]
     Fmt(Fmt),
     /// Print a script that completes faultnet's arguments in a shell
-    #[command(after_help = "Example:\n  faultnet completions bash > ~/.local/share/bash-completion/completions/faultnet")]
+    #[command(
+        after_help = "Example:\n  faultnet completions bash > ~/.local/share/bash-completion/completions/faultnet"
+    )]
     Completions { shell: clap_complete::Shell },
 }
 

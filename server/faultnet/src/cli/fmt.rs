@@ -14,16 +14,24 @@ pub(super) fn run(session: &mut Session, arguments: &Fmt) -> Outcome {
         let path = file.path(snapshot.db());
         let bytes = project::read_bytes(path).map_err(|problem| session.fail(problem))?;
         let decoded = encoding::decode(&bytes);
-        let Some(formatted) = faultnet_syntax::format(&decoded.text, faultnet_model::dialect(path)) else {
+        let Some(formatted) = faultnet_syntax::format(&decoded.text) else {
             session.report(syntax_diagnostics(snapshot.db(), file));
-            session.problem(Problem::in_file("syntax", path, format!("{} is left as it is, because of its syntax", shown(path))));
+            session.problem(Problem::in_file(
+                "syntax",
+                path,
+                format!("{} is left as it is, because of its syntax", shown(path)),
+            ));
             continue;
         };
         if formatted == decoded.text {
             continue;
         }
         if decoded.encode(&decoded.text) != bytes {
-            session.problem(Problem::in_file("io", path, format!("{} is left as it is: some of its bytes fit no encoding and would be lost", shown(path))));
+            session.problem(Problem::in_file(
+                "io",
+                path,
+                format!("{} is left as it is: some of its bytes fit no encoding and would be lost", shown(path)),
+            ));
         } else if arguments.check || session.write(path, &decoded.encode(&formatted)).is_ok() {
             listing += &format!("{} {}\n", if arguments.check { "would reformat" } else { "reformatted" }, shown(path));
         }

@@ -38,7 +38,9 @@ pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
         NetFormat::Prism => Format::Prism,
         NetFormat::Drn => Format::Drn,
     };
-    let (bytes, races) = session.or_stop(progress::watched(settings.limits, |control| view.evaluation.export(&view.net, &view.plain, format, control)))?;
+    let (bytes, races) = session.or_stop(progress::watched(settings.limits, |control| {
+        view.evaluation.export(&view.net, &view.plain, format, control)
+    }))?;
     session.report(races);
     session.deliver(arguments.output.as_deref(), bytes)
 }

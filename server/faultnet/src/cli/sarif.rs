@@ -13,7 +13,10 @@ fn level(severity: Severity) -> &'static str {
 /// A file below the working folder has a relative address.
 fn location(place: &Place) -> Value {
     let file = Url::from_file_path(crate::project::normalised(place.file.as_ref())).ok();
-    let here = std::env::current_dir().ok().and_then(|it| Url::from_directory_path(it).ok()).filter(|_| std::path::Path::new(&place.file).is_relative());
+    let here = std::env::current_dir()
+        .ok()
+        .and_then(|it| Url::from_directory_path(it).ok())
+        .filter(|_| std::path::Path::new(&place.file).is_relative());
     let uri = file.map(|file| here.and_then(|here| here.make_relative(&file)).unwrap_or(file.into()));
     let region = json!({"startLine": place.start.0, "startColumn": place.start.1, "endLine": place.end.0, "endColumn": place.end.1});
     json!({"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}})

@@ -22,7 +22,9 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
     let evaluation = session.evaluation(&snapshot, root, &arguments.system)?;
     let times = Times { all_measures: session.times(&evaluation.settings, &arguments.time)?, ..Times::default() };
     let question = Question { is_brief: times.all_measures.is_empty(), times, ..arguments.failure.question() };
-    let sweep = session.or_stop(progress::watched(evaluation.settings.limits, |control| evaluation.sweep(name, &values, &question, control)))?;
+    let sweep = session.or_stop(progress::watched(evaluation.settings.limits, |control| {
+        evaluation.sweep(name, &values, &question, control)
+    }))?;
     session.report(sweep.diagnostics);
     let (curves, root) = (curves(&sweep.results), &evaluation.model.root);
     let long_run = || curves.iter().filter(|it| it.measure == "unavailability");
@@ -34,7 +36,8 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
                 point
             };
             let curve = |it: &Curve| json!({"subject": it.subject, "measure": it.measure, "values": it.points, "slopes": slopes(&values, &it.points), "slope": slope(&values, &it.points)});
-            let (points, curves): (Value, Value) = (values.iter().zip(&sweep.results).map(point).collect(), curves.iter().map(curve).collect());
+            let (points, curves): (Value, Value) =
+                (values.iter().zip(&sweep.results).map(point).collect(), curves.iter().map(curve).collect());
             let json = json!({"root": root.text.as_str(), "vary": name, "values": values, "explorations": sweep.explorations, "curves": curves, "points": points});
             if arguments.output.is_none() {
                 return Ok(Output::json(json));
@@ -42,10 +45,22 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
             format!("{json:#}\n").into_bytes()
         }
         SweepFormat::Csv => {
-            let titles = curves.iter().flat_map(|it| [format!("{} {}", it.subject, it.measure), format!("{} {} slope", it.subject, it.measure)]);
-            let columns: Vec<Vec<f64>> = [values.clone()].into_iter().chain(curves.iter().flat_map(|it| [it.points.clone(), slopes(&values, &it.points)])).collect();
-            let rows = (0..values.len()).map(|row| columns.iter().map(|column| Cell::Number(Some(column[row]).filter(|it| it.is_finite()))).collect());
-            text::csv([[name.to_owned()].into_iter().chain(titles).map(Cell::Text).collect()].into_iter().chain(rows).collect())
+            let titles = curves.iter().flat_map(|it| {
+                [format!("{} {}", it.subject, it.measure), format!("{} {} slope", it.subject, it.measure)]
+            });
+            let columns: Vec<Vec<f64>> = [values.clone()]
+                .into_iter()
+                .chain(curves.iter().flat_map(|it| [it.points.clone(), slopes(&values, &it.points)]))
+                .collect();
+            let rows = (0..values.len()).map(|row| {
+                columns.iter().map(|column| Cell::Number(Some(column[row]).filter(|it| it.is_finite()))).collect()
+            });
+            text::csv(
+                [[name.to_owned()].into_iter().chain(titles).map(Cell::Text).collect()]
+                    .into_iter()
+                    .chain(rows)
+                    .collect(),
+            )
         }
         SweepFormat::Svg => {
             let drawn: Vec<_> = long_run().map(|it| (it.subject.clone(), it.points.clone())).collect();
@@ -57,7 +72,9 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
 }
 
 fn range<'a>(session: &mut Session, arguments: &'a Sweep) -> Result<(&'a str, Vec<f64>), Stop> {
-    let Some((name, (from, to))) = arguments.vary.split_once('=').and_then(|(name, range)| Some((name.trim(), range.split_once("..")?))) else {
+    let Some((name, (from, to))) =
+        arguments.vary.split_once('=').and_then(|(name, range)| Some((name.trim(), range.split_once("..")?)))
+    else {
         return Err(session.usage(format!("`--vary {}` must read `--vary NAME=FROM..TO`", arguments.vary)));
     };
     let (from, to) = (session.number(from.trim())?.to_f64(), session.number(to.trim())?.to_f64());
@@ -66,7 +83,8 @@ fn range<'a>(session: &mut Session, arguments: &'a Sweep) -> Result<(&'a str, Ve
     }
     let value = |step: u16| {
         let fraction = f64::from(step) / f64::from(arguments.steps - 1);
-        let value = if arguments.log { from * (to / from).powf(fraction) } else { from * (1.0 - fraction) + to * fraction };
+        let value =
+            if arguments.log { from * (to / from).powf(fraction) } else { from * (1.0 - fraction) + to * fraction };
         // So that 1e-4 is not written as 0.00009999999999999999.
         format!("{value:.13e}").parse().unwrap_or(value)
     };
@@ -77,12 +95,23 @@ fn range<'a>(session: &mut Session, arguments: &'a Sweep) -> Result<(&'a str, Ve
 fn curves(results: &[Results]) -> Vec<Curve> {
     let Some(first) = results.first() else { return Vec::new() };
     let mut curves = Vec::new();
-    for path in [None].into_iter().chain(first.component_measures.keys().filter(|it| Some(*it) != first.component.as_ref()).map(Some)) {
+    for path in [None]
+        .into_iter()
+        .chain(first.component_measures.keys().filter(|it| Some(*it) != first.component.as_ref()).map(Some))
+    {
         let subject = path.or(first.component.as_ref()).map_or("system", String::as_str);
         let mut add = |measure: String, pick: &dyn Fn(&SubjectMeasures) -> Option<f64>| {
-            let point = |it: &Results| path.map_or(Some(&it.measures), |path| it.component_measures.get(path)).and_then(pick).unwrap_or(f64::NAN);
+            let point = |it: &Results| {
+                path.map_or(Some(&it.measures), |path| it.component_measures.get(path))
+                    .and_then(pick)
+                    .unwrap_or(f64::NAN)
+            };
             let points: Vec<f64> = results.iter().map(point).collect();
-            curves.extend(points.iter().any(|it| it.is_finite()).then(|| Curve { subject: subject.to_owned(), measure, points }));
+            curves.extend(points.iter().any(|it| it.is_finite()).then(|| Curve {
+                subject: subject.to_owned(),
+                measure,
+                points,
+            }));
         };
         add("unavailability".into(), &|it| it.unavailability);
         add("mttf".into(), &|it| it.mttf.flatten().filter(|_| path.is_none()));
@@ -96,7 +125,10 @@ fn curves(results: &[Results]) -> Vec<Curve> {
 /// Between the neighbours of each point.
 fn slopes(values: &[f64], points: &[f64]) -> Vec<f64> {
     let around = |index: usize| (index.saturating_sub(1), (index + 1).min(values.len() - 1));
-    (0..values.len()).map(around).map(|(before, after)| rise(points[before], points[after]) / (values[after] - values[before])).collect()
+    (0..values.len())
+        .map(around)
+        .map(|(before, after)| rise(points[before], points[after]) / (values[after] - values[before]))
+        .collect()
 }
 
 /// Over the whole range.
@@ -113,10 +145,22 @@ fn rise(from: f64, to: f64) -> f64 {
 fn table(name: &str, values: &[f64], curves: &[Curve]) -> String {
     let shown = |value: f64| if value.is_finite() { figures::number(value) } else { "-".into() };
     let own: Vec<&Curve> = curves.iter().filter(|it| it.subject == curves[0].subject).collect();
-    let mut rows = vec![[name.to_owned()].into_iter().chain(own.iter().map(|it| format!("{} {}", it.subject, it.measure))).collect::<Vec<_>>()];
-    rows.extend(values.iter().enumerate().map(|(row, &value)| [value].into_iter().chain(own.iter().map(|it| it.points[row])).map(shown).collect()));
+    let mut rows = vec![
+        [name.to_owned()]
+            .into_iter()
+            .chain(own.iter().map(|it| format!("{} {}", it.subject, it.measure)))
+            .collect::<Vec<_>>(),
+    ];
+    rows.extend(
+        values
+            .iter()
+            .enumerate()
+            .map(|(row, &value)| [value].into_iter().chain(own.iter().map(|it| it.points[row])).map(shown).collect()),
+    );
     let mut ends = vec![["subject", "measure", "first", "last", "slope"].map(String::from).to_vec()];
     let numbers = |it: &Curve| [it.points[0], it.points[values.len() - 1], slope(values, &it.points)].map(shown);
-    ends.extend(curves.iter().map(|it| [it.subject.clone(), it.measure.clone()].into_iter().chain(numbers(it)).collect()));
+    ends.extend(
+        curves.iter().map(|it| [it.subject.clone(), it.measure.clone()].into_iter().chain(numbers(it)).collect()),
+    );
     format!("{}\n{}", text::table(&rows), text::table(&ends))
 }

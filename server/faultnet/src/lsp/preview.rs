@@ -279,8 +279,11 @@ impl Server {
             let mut files = Vec::new();
             for NetView { plain, evaluation, .. } in &views {
                 let stem = format!("{}.iteration-{}", output::file_stem(&plain.name), evaluation.iteration.number);
-                files.extend([(format!("{stem}.dot"), export::dot(plain)), (format!("{stem}.svg"), export::svg(plain))]);
-                files.extend(export::pnpro(plain, &evaluation.settings.parameters).map(|text| (format!("{stem}.PNPRO"), text)));
+                files
+                    .extend([(format!("{stem}.dot"), export::dot(plain)), (format!("{stem}.svg"), export::svg(plain))]);
+                files.extend(
+                    export::pnpro(plain, &evaluation.settings.parameters).map(|text| (format!("{stem}.PNPRO"), text)),
+                );
             }
             Ok((it.folder.clone(), it.chosen()?.settings.output.clone(), files))
         };

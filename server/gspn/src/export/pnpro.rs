@@ -13,7 +13,9 @@ const GRID: f64 = 12.0;
 /// A symbol with a value becomes a constant, and one without an open parameter.
 pub fn pnpro(net: &PlainNet, parameters: &Parameters) -> Result<String, Refusal> {
     let (transitions, frames) = (rated(net, parameters)?, Layout::of_all(net));
-    let at = |node: usize| format!("x=\"{}\" y=\"{}\"", (frames[node].x / GRID).round(), (frames[node].y / GRID).round() + 3.0);
+    let at = |node: usize| {
+        format!("x=\"{}\" y=\"{}\"", (frames[node].x / GRID).round(), (frames[node].y / GRID).round() + 3.0)
+    };
     let mut constants = IndexMap::new();
     for symbol in transitions.iter().flat_map(|it| it.expression.symbols()) {
         let mut name = format!("c_{}", identifier(&symbol.text));
@@ -23,11 +25,16 @@ pub fn pnpro(net: &PlainNet, parameters: &Parameters) -> Result<String, Refusal>
         constants.entry(&symbol.key).or_insert(name);
     }
     let name = format!("net_{}", identifier(&net.name));
-    let mut out = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<project name=\"{name}\" version=\"121\">\n <gspn name=\"{name}\">\n  <nodes>\n");
+    let mut out = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<project name=\"{name}\" version=\"121\">\n <gspn name=\"{name}\">\n  <nodes>\n"
+    );
     for (index, (key, name)) in constants.iter().enumerate() {
         let x = 4 + 14 * index;
         out += &match parameters.get(*key) {
-            Some(value) => format!("   <constant name=\"{name}\" consttype=\"REAL\" value=\"{}\" x=\"{x}\" y=\"1\"/>\n", decimal(value.to_f64())),
+            Some(value) => format!(
+                "   <constant name=\"{name}\" consttype=\"REAL\" value=\"{}\" x=\"{x}\" y=\"1\"/>\n",
+                decimal(value.to_f64())
+            ),
             None => format!("   <template name=\"{name}\" type=\"REAL\" x=\"{x}\" y=\"1\"/>\n"),
         };
     }
@@ -35,7 +42,9 @@ pub fn pnpro(net: &PlainNet, parameters: &Parameters) -> Result<String, Refusal>
         out += &format!("   <place name=\"{}\" marking=\"{}\" {}/>\n", place.id, place.tokens, at(index));
     }
     for it in &transitions {
-        let value = it.expression.written(&|number| decimal(number.to_f64()), &|symbol| constants.get(&symbol.key).cloned().unwrap_or_default());
+        let value = it.expression.written(&|number| decimal(number.to_f64()), &|symbol| {
+            constants.get(&symbol.key).cloned().unwrap_or_default()
+        });
         let timing = match it.priority {
             Some(priority) => format!("type=\"IMM\" weight=\"{value}\" priority=\"{priority}\""),
             None => format!("type=\"EXP\" delay=\"{value}\" nservers=\"1\""),

@@ -35,9 +35,20 @@ pub(super) fn rated<'a>(net: &'a PlainNet, parameters: &Parameters) -> Result<Ve
             Timing::Timed(_) => return Err(Refusal::NotExponential(index)),
             Timing::Immediate { weight, priority, .. } => (weight, Some(*priority)),
         };
-        Ok(Rated { transition, node: net.places.len() + index, expression, value: expression.value(parameters).map(|it| it.to_f64()), priority })
+        Ok(Rated {
+            transition,
+            node: net.places.len() + index,
+            expression,
+            value: expression.value(parameters).map(|it| it.to_f64()),
+            priority,
+        })
     };
-    net.transitions.iter().enumerate().map(rate).filter(|it| it.as_ref().map_or(true, |it| it.value != Some(0.0))).collect()
+    net.transitions
+        .iter()
+        .enumerate()
+        .map(rate)
+        .filter(|it| it.as_ref().map_or(true, |it| it.value != Some(0.0)))
+        .collect()
 }
 
 impl Rated<'_> {

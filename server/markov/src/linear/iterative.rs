@@ -48,7 +48,6 @@ fn rise(
         control.check()?;
         let change = sweep(system, is_held, inflow, times);
         let error = done as f64 * (change + 4.0 * f64::EPSILON);
-        if std::env::var_os("FN_DEBUG").is_some() && done % 5 == 0 { eprintln!("n={} held={} sweep {done} change {change:e}", system.len(), is_held.iter().filter(|x| **x).count()); }
         if error <= AIM || change <= 4.0 * f64::EPSILON {
             return Ok(Some(error));
         }

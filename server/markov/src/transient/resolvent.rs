@@ -35,12 +35,16 @@ pub(super) fn solve(problem: &Transient, time: f64, control: Control) -> Result<
         }
         let (sums, own_errors) = advance(problem, time, stretches, control)?;
         let largest = |error: &dyn Fn(usize, usize) -> f64| {
-            let sides = (0..sums.len()).flat_map(|set| (0..=usize::from(problem.needs_outside)).map(move |side| (set, side)));
-            let relative = |(set, side): (usize, usize)| if error(set, side) < UNDERFLOW { 0.0 } else { error(set, side) / sums[set][side].max(0.0) };
+            let sides =
+                (0..sums.len()).flat_map(|set| (0..=usize::from(problem.needs_outside)).map(move |side| (set, side)));
+            let relative = |(set, side): (usize, usize)| {
+                if error(set, side) < UNDERFLOW { 0.0 } else { error(set, side) / sums[set][side].max(0.0) }
+            };
             sides.map(relative).fold(1e-12, f64::max)
         };
         let own = largest(&|set, side| own_errors[set][side] * stretches as f64);
-        let error = previous.map_or(own, |before| own.min(largest(&|set, side| (sums[set][side] - before[set][side]).abs())));
+        let error =
+            previous.map_or(own, |before| own.min(largest(&|set, side| (sums[set][side] - before[set][side]).abs())));
         if error <= TOLERANCE {
             let accuracy = Accuracy { method: NAME, error };
             return Ok(sums.into_iter().map(|[inside, outside]| Split { inside, outside, accuracy }).collect());

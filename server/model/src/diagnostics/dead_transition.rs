@@ -17,7 +17,7 @@ pub(crate) const CODE: Code = Code {
         ["Shut -[Reset]-> Open;", "Shut, Safe -[Reset]-> Open;", "Shut, Safe -[Reset]-> Open;"],
         [
             "Model => Sink.basic;",
-            "Model => Sink.basic;\nGuard_In => Lost when command[Lost], Calm when command[Ok] and command[Lost];",
+            "Model => Sink.basic;\nGuard_In => Lost when command[Lost], Calm when command[Ok] and command[Down];",
             "Model => Sink.basic;\nGuard_In => Lost when command[Lost], Calm when command[Ok];",
         ],
     ],

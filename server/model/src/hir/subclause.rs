@@ -142,7 +142,9 @@ impl Lowering {
             Some((NotKw, _)) => Formula::Not(Box::new(Formula::And(operands))),
             Some((OthersKw, _)) => Formula::Others,
             Some((SyntaxKind::Number, token)) => {
-                let spelt = "zero one two three four five six seven eight nine ten".split(' ').position(|it| it.eq_ignore_ascii_case(token.text()));
+                let spelt = "zero one two three four five six seven eight nine ten"
+                    .split(' ')
+                    .position(|it| it.eq_ignore_ascii_case(token.text()));
                 let count = spelt.or_else(|| dependability::Number::parse(token.text())?.to_count());
                 if count.is_none() {
                     self.diagnostics.push(crate::diagnostics::syntax::not_a_count(&self.token_name(&token)));

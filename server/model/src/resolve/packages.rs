@@ -210,6 +210,12 @@ impl<'db> Resolver<'db> {
         }
         if name.package.is_none() {
             self.offer_packages(&name.name);
+            // Error models are few, and mostly live in another package.
+            let packages = scope::package_index(db).keys().filter(|_| kind != DeclarationKind::Classifier);
+            let all = packages.flat_map(|it| scope::package_parts(db, file, it)).flat_map(|it| it.members.values());
+            let others = all.filter(|it| it.kind(db) == kind && it.package(db) != self.declaration.package(db));
+            self.findings
+                .offer(&name.name, || others.map(|it| Candidate::new(it.qualified_name(db), symbol(kind).0)).collect());
         }
     }
 

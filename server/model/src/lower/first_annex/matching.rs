@@ -149,7 +149,10 @@ impl FirstAnnex<'_, '_, '_> {
         diagnostics.extend(unfed.iter().map(|(name, it)| unmatched_in_propagation::no_sender(db, name, it)));
         // A pattern offers what it sends; nobody has to listen.
         unheard.retain(|(name, _), _| !name.span.file.is_builtin(db));
-        diagnostics.extend(unheard.iter().map(|((name, is_event), it)| unmatched_out_propagation::no_receiver(db, name, *is_event, it)),
+        diagnostics.extend(
+            unheard
+                .iter()
+                .map(|((name, is_event), it)| unmatched_out_propagation::no_receiver(db, name, *is_event, it)),
         );
     }
 

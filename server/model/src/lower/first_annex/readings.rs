@@ -230,13 +230,16 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                 let meant = running.view.standing_for(&name.key, self.builder.iteration);
                 let is_meant = |it: &Name| meant.iter().any(|feature| feature.name.key == it.key);
                 ways.extend(self.shown(std::slice::from_ref(source), |it| !it.is_event && is_meant(&it.name)));
-                let states: Vec<usize> = (0..running.behaviour.states.len()).filter(|&state| is_meant(&running.behaviour.states[state])).collect();
-ways.extend(states.iter().map(|&state| self.seen(source, &Atom::state(running.machine, state))));
-let machine = &self.builder.out.model.machines[running.machine];
-let is_never_seen = !states.is_empty() && states.iter().all(|&state| machine.is_vanishing(state, None, &Parameters::new()));
-if purpose != Purpose::Mapping && machine.mode_machine.is_none() && is_never_seen {
-self.builder.out.findings.report(vanishing_state_in_guard::at(name));
-}
+                let states: Vec<usize> = (0..running.behaviour.states.len())
+                    .filter(|&state| is_meant(&running.behaviour.states[state]))
+                    .collect();
+                ways.extend(states.iter().map(|&state| self.seen(source, &Atom::state(running.machine, state))));
+                let machine = &self.builder.out.model.machines[running.machine];
+                let is_never_seen = !states.is_empty()
+                    && states.iter().all(|&state| machine.is_vanishing(state, None, &Parameters::new()));
+                if purpose != Purpose::Mapping && machine.mode_machine.is_none() && is_never_seen {
+                    self.builder.out.findings.report(vanishing_state_in_guard::at(name));
+                }
             } else if !is_port && is_component && self.builder.declares_mode(component, &name.key) {
                 is_resolved = true;
                 let modes = Some(vec![crate::hir::ModeName { mode: name.clone(), inner: None }]);

@@ -1,0 +1,182 @@
+//! The language server over stdio.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::Url;
+
+use crate::support::{BINARY, assert_close, changed, folder_with, read};
+
+struct Client {
+    server: Child,
+    messages: Receiver<Value>,
+    folder: tempfile::TempDir,
+    count: i64,
+}
+
+fn next_message(output: &mut impl BufRead) -> Option<Value> {
+    let mut header = String::new();
+    output.read_line(&mut header).and_then(|_| output.read_line(&mut header)).ok()?;
+    let length = header.trim().strip_prefix("Content-Length: ")?.parse().ok()?;
+    serde_json::from_reader(output.take(length)).ok()
+}
+
+impl Client {
+    /// A server on a copy of the computer example.
+    fn start(capabilities: Value) -> Client {
+        let texts =
+            ["computer.aadl", "errors.aadl", "faultnet.toml"].map(|it| (it, read(&format!("examples/computer/{it}"))));
+        let folder = folder_with(&texts.each_ref().map(|(name, text)| (*name, text.as_bytes())));
+        let mut server = Command::new(BINARY)
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        std::thread::spawn(move || std::iter::from_fn(|| next_message(&mut output)).try_for_each(|it| sender.send(it)));
+        let mut client = Client { server, messages, folder, count: 0 };
+        client.ask(
+            "initialize",
+            json!({"capabilities": capabilities, "workspaceFolders": [{"uri": client.uri(""), "name": "w"}]}),
+        );
+        client.tell("initialized", json!({}));
+        let text = &texts[1].1;
+        client.tell("textDocument/didOpen", json!({"textDocument": {"uri": client.uri("errors.aadl"), "languageId": "aadl", "version": 0, "text": text}}));
+        client
+    }
+
+    fn uri(&self, name: &str) -> Url {
+        Url::from_file_path(self.folder.path().join(name)).unwrap()
+    }
+
+    fn write(&mut self, body: &str) {
+        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    }
+
+    fn tell(&mut self, method: &str, params: Value) {
+        self.write(&json!({"jsonrpc": "2.0", "method": method, "params": params}).to_string());
+    }
+
+    fn send(&mut self, method: &str, params: Value) -> i64 {
+        self.count += 1;
+        self.write(&json!({"jsonrpc": "2.0", "id": self.count, "method": method, "params": params}).to_string());
+        self.count
+    }
+
+    fn wait(&self, wanted: impl Fn(&Value) -> bool) -> Value {
+        std::iter::repeat_with(|| self.messages.recv_timeout(Duration::from_secs(120)).unwrap()).find(wanted).unwrap()
+    }
+
+    fn ask(&mut self, method: &str, params: Value) -> Value {
+        let id = self.send(method, params);
+        self.wait(|it| it["id"] == id && it["method"].is_null())
+    }
+
+    fn edit(&mut self, change: Value) {
+        self.count += 1;
+        let document = json!({"uri": self.uri("errors.aadl"), "version": self.count});
+        self.tell("textDocument/didChange", json!({"textDocument": document, "contentChanges": [change]}));
+    }
+
+    fn finding(&self, file: &str, code: &str) -> Value {
+        let has = |it: &Value| it["params"]["diagnostics"].as_array()?.iter().find(|it| it["code"] == code).cloned();
+        has(&self.wait(|it| it["params"]["uri"] == self.uri(file).as_str() && has(it).is_some())).unwrap()
+    }
+
+    fn assert_answers(&mut self) {
+        let solved = self.ask("faultnet/measures", json!({"uri": self.uri("computer.aadl")}));
+        assert_close(&solved["result"]["iterations"][0]["results"]["mttf"], 1.0 / (1e-3 + 1e-5 + 5e-5));
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        _ = self.server.kill();
+        _ = self.server.wait();
+    }
+}
+
+#[test]
+fn an_edit_gives_findings_in_files_that_are_not_open() {
+    let mut client = Client::start(json!({}));
+    client.edit(json!({"text": read("examples/computer/errors.aadl").replace("Service", "Duty")}));
+    assert!(client.finding("computer.aadl", "unresolved-name")["message"].as_str().unwrap().contains("Service"));
+}
+
+#[test]
+fn a_file_that_changes_on_disk_is_read_again() {
+    let mut client = Client::start(json!({}));
+    client.assert_answers();
+    std::fs::write(
+        client.folder.path().join("computer.aadl"),
+        changed(&read("examples/computer/computer.aadl"), "cpu[Ok]", "cpu[Oki]"),
+    )
+    .unwrap();
+    client
+        .tell("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": client.uri("computer.aadl"), "type": 2}]}));
+    assert!(client.finding("computer.aadl", "unresolved-name")["message"].as_str().unwrap().contains("Oki"));
+}
+
+#[test]
+fn positions_count_in_the_agreed_encoding() {
+    for (encoding, width) in [("utf-16", 1), ("utf-8", 2)] {
+        let mut client = Client::start(json!({"general": {"positionEncodings": [encoding]}}));
+        let at = |character: usize| json!({"line": 0, "character": character});
+        client.edit(json!({"text": "package λλ public system S extends T end S; end λλ;"}));
+        let start = "package  public system S extends ".len() + 2 * width;
+        client.edit(json!({"range": {"start": at(start), "end": at(start + 1)}, "text": "Missing"}));
+        let wanted = json!({"start": at(start), "end": at(start + 7)});
+        let published = client
+            .wait(|it| it["params"]["diagnostics"][0]["message"].as_str().is_some_and(|it| it.contains("Missing")));
+        assert_eq!(published["params"]["diagnostics"][0]["range"], wanted);
+    }
+}
+
+#[test]
+fn regenerating_writes_each_iteration_to_the_output_folder() {
+    let mut client = Client::start(json!({}));
+    client.ask(
+        "workspace/executeCommand",
+        json!({"command": "faultnet.regenerate", "arguments": [{"uri": client.uri("computer.aadl")}]}),
+    );
+    assert_eq!(std::fs::read_dir(client.folder.path().join("faultnet-out")).unwrap().count(), 6);
+}
+
+#[test]
+fn the_server_outlives_bad_messages_a_panic_and_a_storm_of_edits() {
+    let mut client = Client::start(json!({}));
+    for body in ["{", "[]", "7", r#"{"id": 1, "method": 3}"#] {
+        client.write(body);
+        client.wait(|it| it["error"].is_object());
+    }
+    assert!(client.ask("faultnet/failAnalysis", Value::Null)["error"].is_object());
+    assert!(client.ask("textDocument/hover", json!({"position": 1}))["error"].is_object());
+    for file in ["errors.aadl", "gone.aadl"] {
+        let place = json!({"textDocument": {"uri": client.uri(file)}, "position": {"line": 9999, "character": 9999}});
+        assert_eq!(client.ask("textDocument/hover", place).get("result"), Some(&Value::Null));
+    }
+    let text = read("examples/computer/errors.aadl");
+    for round in 0..200 {
+        client.edit(json!({"text": &text[..text.len() - round * 7]}));
+        let id = client.send("faultnet/measures", json!({"uri": client.uri("computer.aadl")}));
+        client.tell("$/cancelRequest", json!({"id": id}));
+    }
+    client.edit(json!({"text": text}));
+    client.assert_answers();
+}
+
+#[test]
+fn the_server_leaves_with_its_client() {
+    let mut client = Client::start(json!({}));
+    client.ask("shutdown", Value::Null);
+    client.tell("exit", Value::Null);
+    assert_eq!(client.server.wait().unwrap().code(), Some(0));
+    let mut client = Client::start(json!({}));
+    drop(client.server.stdin.take());
+    assert_eq!(client.server.wait().unwrap().code(), Some(1));
+}
