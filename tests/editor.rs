@@ -70,6 +70,12 @@ fn definition_crosses_files_and_opens_the_built_in_library() {
     }
 }
 
+fn completions(texts: &[String], old: &str, new: &str) -> Vec<String> {
+    let (snapshot, _, Position { file, offset }) = typed(texts, old, new);
+    let found = faultnet_ide::completions(&mut Scratch::default(), snapshot.texts(), file.path(snapshot.db()), offset);
+    found.unwrap().1.into_iter().map(|it| it.label).collect()
+}
+
 #[test]
 fn completion_fits_the_place() {
     for (texts, old, new, wanted, unwanted) in [
@@ -85,10 +91,7 @@ fn completion_fits_the_place() {
         (case("majority_vote"), "i1[Lost]", "i1[$]", "Lost", "Outvoted"),
         (case("majority_vote"), "-> voter.i1;", "-> voter.$;", "i2", "r1"),
     ] {
-        let (snapshot, _, Position { file, offset }) = typed(&texts, old, new);
-        let found =
-            faultnet_ide::completions(&mut Scratch::default(), snapshot.texts(), file.path(snapshot.db()), offset);
-        let labels: Vec<String> = found.unwrap().1.into_iter().map(|it| it.label).collect();
+        let labels = completions(&texts, old, new);
         assert!(labels.contains(&wanted.into()) && !labels.contains(&unwanted.into()), "{new}: {labels:?}");
     }
 }
@@ -103,6 +106,33 @@ fn rename_reaches_partners_and_guards_and_refuses_a_name_in_use() {
         assert_eq!(rename.locations.len(), count, "{marked}");
         assert_eq!(rename.check(&mut Scratch::default(), "Fresh"), Ok(()));
         assert!(rename.check(&mut Scratch::default(), taken).is_err());
+    }
+}
+
+#[test]
+fn the_features_work_inside_emv2() {
+    let pumps = [read("examples/pumps/pumps.aadl")];
+    assert_mentions(&hover(&pumps, "-[pow$er {"), &["grid", "Failed", "Failure", "error path passes", "connection"]);
+    let (snapshot, _, position) = at(&pumps, "out propagation {Serv$iceOmission");
+    assert_eq!(
+        line(&snapshot, faultnet_ide::definitions(&snapshot, position)[0]),
+        "ServiceOmission: type extends ServiceError;"
+    );
+    for (old, new, wanted) in [
+        ("]-> Unpowered;", "]-> $", "Unpowered"),
+        ("{ServiceOmission}", "{$}", "LateDelivery"),
+        ("[a.Failed", "[a.$", "Failed"),
+    ] {
+        assert!(completions(&pumps, old, new).contains(&wanted.into()), "{new}");
+    }
+    for (marked, count) in [("pow$er: in data port", 7), ("Unpow$ered: state", 5)] {
+        let (snapshot, _, position) = at(&pumps, marked);
+        let rename = Rename::new(&snapshot, position).unwrap();
+        assert_eq!(
+            (rename.locations.len(), rename.check(&mut Scratch::default(), "Fresh")),
+            (count, Ok(())),
+            "{marked}"
+        );
     }
 }
 
@@ -150,7 +180,11 @@ fn after_any_edits_the_findings_equal_a_fresh_run_and_no_feature_panics() {
     };
     for seed in 0..std::env::var("FAULTNET_SEEDS").map_or(30, |it| it.parse().unwrap()) {
         let random = &mut rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-        let mut texts = if seed % 2 == 0 { computer() } else { vec![crate::semantics::generator::system(seed).text()] };
+        let mut texts = match seed % 3 {
+            0 => computer(),
+            1 => vec![read("examples/pumps/pumps.aadl")],
+            _ => vec![crate::semantics::generator::system(seed).text()],
+        };
         let (mut snapshot, files) = workspace(&texts.iter().map(String::as_str).collect::<Vec<_>>());
         for _ in 0..6 {
             let index = random.random_range(0..texts.len());

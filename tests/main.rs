@@ -6,6 +6,7 @@ mod cases;
 mod command_line;
 mod diagnostics;
 mod editor;
+mod emv2;
 mod examples;
 mod input;
 mod patterns;

@@ -2,6 +2,7 @@
 
 mod annexes;
 mod classifiers;
+mod emv2;
 mod error_model;
 mod expressions;
 mod members;

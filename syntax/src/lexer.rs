@@ -27,13 +27,17 @@ pub(crate) struct Lexed {
 pub enum AnnexLanguage {
     /// The first version of the Error Model Annex.
     ErrorModel,
+    /// Its second version.
+    Emv2,
 }
 
 impl AnnexLanguage {
     /// The language that an annex of this name holds.
     pub fn named(name: &str) -> Option<Self> {
         let is = |known: &str| name.eq_ignore_ascii_case(known);
-        (is("Error_Model") || is("Error")).then_some(AnnexLanguage::ErrorModel)
+        (is("Error_Model") || is("Error"))
+            .then_some(AnnexLanguage::ErrorModel)
+            .or(is("EMV2").then_some(AnnexLanguage::Emv2))
     }
 }
 

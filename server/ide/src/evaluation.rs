@@ -74,6 +74,13 @@ impl Evaluation {
         settings: &Arc<Settings>,
     ) -> Result<Evaluation, Vec<Diagnostic>> {
         let model = root.iteration(snapshot.db(), iteration.number)?;
+        if let Some(span) = model.rate_per_hour.filter(|_| settings.time_unit != crate::TimeUnit::HOUR) {
+            return Err(vec![unsupported::at(
+                span,
+                "a duration in a project whose rates are not per hour",
+                "Give the event an `OccurrenceRate`.",
+            )]);
+        }
         Ok(Evaluation {
             model,
             iteration: iteration.clone(),

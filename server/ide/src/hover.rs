@@ -32,7 +32,7 @@ pub fn hover(
         return Some((range, out.finish()));
     }
     declaration(snapshot, reference.target.locate(db), &mut out);
-    if reference.kind == SymbolKind::Propagation {
+    if references.iter().any(|it| it.kind == SymbolKind::Propagation) {
         let word_before = position.file.text(db)[..range.start().into()]
             .trim_end()
             .rsplit(|it: char| !it.is_alphabetic())
@@ -40,7 +40,8 @@ pub fn hover(
             .map(str::to_lowercase);
         let (wants_causes, wants_effects) =
             (word_before.as_deref() != Some("out"), word_before.as_deref() != Some("in"));
-        let targets: Vec<_> = references.iter().map(|it| it.target).collect();
+        let targets: Vec<_> =
+            references.iter().filter(|it| it.kind == SymbolKind::Propagation).map(|it| it.target).collect();
         let users = Root::checked(db)
             .into_iter()
             .filter(|root| targets.iter().any(|it| root.uses(db, it.file(), it.locate(db).range.start())));

@@ -23,9 +23,17 @@ pub fn outline(snapshot: &Snapshot, file: File) -> Vec<Symbol> {
 }
 
 fn symbols_below(node: &SyntaxNode) -> Vec<Symbol> {
-    let holds_declarations = |kind| matches!(kind, PackagePart | Section | Annex | Block | CallSequence);
+    let holds_declarations = |kind| matches!(kind, PackagePart | Section | Annex | CallSequence);
+    let is_unnamed =
+        |it: &SyntaxNode| it.kind() == Block && it.first_child().is_some_and(|it| it.first_child().is_none());
     node.children()
-        .flat_map(|child| if holds_declarations(child.kind()) { symbols_below(&child) } else { symbols_of(&child) })
+        .flat_map(|child| {
+            if holds_declarations(child.kind()) || is_unnamed(&child) {
+                symbols_below(&child)
+            } else {
+                symbols_of(&child)
+            }
+        })
         .collect()
 }
 
@@ -35,15 +43,17 @@ fn symbols_of(node: &SyntaxNode) -> Vec<Symbol> {
     let kind = match node.kind() {
         Package | PropertySet => SymbolKind::Package,
         Classifier => SymbolKind::Classifier,
-        ErrorModel => SymbolKind::ErrorModel,
+        ErrorModel | Block => SymbolKind::ErrorModel,
+        ErrorType => SymbolKind::ErrorType,
+        ErrorPropagation => SymbolKind::Propagation,
         Prototype => SymbolKind::Prototype,
         Feature => SymbolKind::Feature,
         Subcomponent => SymbolKind::Subcomponent,
         Call => SymbolKind::Call,
         Connection => SymbolKind::Connection,
-        Flow => SymbolKind::Flow,
+        Flow | ErrorFlow | PropagationPath => SymbolKind::Flow,
         Mode => SymbolKind::Mode,
-        ModeTransition => SymbolKind::Transition,
+        ModeTransition | ErrorRule => SymbolKind::Transition,
         PropertyDefinition if words.contains(&ConstantKw) => SymbolKind::Constant,
         PropertyDefinition => SymbolKind::Property,
         ErrorFeature if words.contains(&EventKw) => SymbolKind::Event,
@@ -51,8 +61,9 @@ fn symbols_of(node: &SyntaxNode) -> Vec<Symbol> {
         ErrorFeature => SymbolKind::State,
         _ => return Vec::new(),
     };
-    let is_outer = matches!(node.kind(), Package | PropertySet | Classifier | ErrorModel);
-    let names = header.children().filter(|it| it.kind() == if is_outer { QualifiedName } else { Name });
+    let is_outer = matches!(node.kind(), Package | PropertySet | Classifier | ErrorModel | Block);
+    let inner = if node.kind() == ErrorPropagation { Path } else { Name };
+    let names = header.children().filter(|it| it.kind() == if is_outer { QualifiedName } else { inner });
     let keywords = words
         .iter()
         .take_while(|it| !matches!(it, AppliesKw | IsKw))

@@ -32,6 +32,17 @@ pub struct Model {
     pub root_machine: Option<usize>,
     /// What the lowering took for granted, to be listed with the results.
     pub assumptions: Vec<Assumption>,
+    pub inlets: Vec<Inlet>,
+    /// A rate that comes from a duration, and so is per hour whatever the project's unit is.
+    pub rate_per_hour: Option<Span>,
+}
+
+/// An in propagation of EMV2 with all that can arrive there, whether or not a machine reacts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inlet {
+    pub name: Name,
+    pub receiver: SmolStr,
+    pub causes: Vec<Condition<Atom>>,
 }
 
 /// Something that results depend on and that the model does not say.
@@ -90,6 +101,48 @@ pub struct Move {
     /// The modes in which the move exists; none for all.
     pub modes: Option<Vec<usize>>,
     pub span: Span,
+    /// The event that the occurrence is computed from, if it is not simply the move's own.
+    pub portion: Option<Box<Portion>>,
+}
+
+/// One outcome of an event.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Portion {
+    /// The path of the event's component, and its error model.
+    pub(crate) owner: [SmolStr; 2],
+    pub(crate) event: Name,
+    pub(crate) whole: Occurrence,
+    /// The share of the rate or probability; none for the probability that the event does not occur.
+    pub(crate) share: Option<Expression>,
+}
+
+impl Portion {
+    pub(crate) fn occurrence(&self) -> Occurrence {
+        let distribution = match (self.whole.distribution.clone(), self.share.clone()) {
+            (Distribution::Poisson(rate), Some(share)) => Distribution::Poisson(rate * share),
+            (Distribution::Fixed(probability), None) => Distribution::Fixed(Expression::from(1) - probability),
+            (whole, _) => whole,
+        };
+        Occurrence { distribution, ..self.whole }
+    }
+
+    pub(crate) fn into_move(self, from: usize, to: usize, span: Span) -> Move {
+        let name = if self.share.is_some() {
+            self.event.clone()
+        } else {
+            Name::new(format!("no {}", self.event), self.event.span)
+        };
+        Move {
+            from,
+            to,
+            name,
+            occurrence: self.occurrence(),
+            raises: None,
+            modes: None,
+            span,
+            portion: Some(Box::new(self)),
+        }
+    }
 }
 
 /// A change of state that takes no time and happens when a condition holds.
@@ -258,10 +311,12 @@ impl Move {
 impl Model {
     /// Every occurrence, with the event or propagation that has it and the path of its machine.
     pub fn occurrences(&self) -> impl Iterator<Item = (&str, &Name, &Occurrence)> {
-        let moves = self
-            .machines
-            .iter()
-            .flat_map(|machine| machine.moves.iter().map(|it| (machine.path.as_str(), &it.name, &it.occurrence)));
+        let moves = self.machines.iter().flat_map(|machine| {
+            machine.moves.iter().map(|it| match &it.portion {
+                Some(portion) => (portion.owner[0].as_str(), &portion.event, &portion.whole),
+                None => (machine.path.as_str(), &it.name, &it.occurrence),
+            })
+        });
         moves.chain(self.signals.iter().filter_map(|signal| match &signal.cause {
             Cause::Level { occurrence, .. } => Some((signal.sender.as_str(), &signal.name, occurrence)),
             _ => None,
@@ -271,7 +326,15 @@ impl Model {
     /// [`Model::occurrences`], to be changed, with the name of the error model as well.
     pub fn for_each_occurrence_mut(&mut self, mut visit: impl FnMut([&str; 2], &Name, &mut Occurrence)) {
         for Machine { path, model, moves, .. } in &mut self.machines {
-            moves.iter_mut().for_each(|it| visit([path, model], &it.name, &mut it.occurrence));
+            for step in moves {
+                match step.portion.as_deref_mut() {
+                    Some(portion) => {
+                        visit([&portion.owner[0], &portion.owner[1]], &portion.event, &mut portion.whole);
+                        step.occurrence = portion.occurrence();
+                    }
+                    None => visit([path, model], &step.name, &mut step.occurrence),
+                }
+            }
         }
         for signal in &mut self.signals {
             if let Cause::Level { machine, occurrence, .. } = &mut signal.cause {

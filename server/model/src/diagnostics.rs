@@ -40,6 +40,7 @@ pub(crate) mod self_loop_event;
 pub(crate) mod self_loop_in_propagation;
 pub(crate) mod syntax;
 mod timed_from_vanishing_state;
+pub(crate) mod unhandled_type;
 pub(crate) mod unmatched_in_propagation;
 pub(crate) mod unmatched_out_propagation;
 pub(crate) mod unreachable_state;
@@ -55,8 +56,8 @@ codes! {
     self_loop_event, invalid_occurrence, missing_occurrence, missing_parameter, vanishing_state,
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
-    overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition, absorbing_state,
-    no_failed_state, not_converged, limit,
+    unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
+    absorbing_state, no_failed_state, not_converged, limit,
 }
 
 /// The model that the examples change. It has no findings.

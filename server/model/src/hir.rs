@@ -1,6 +1,7 @@
 //! Declarations as plain data, with names unresolved. Lowering keeps what it can of a broken declaration.
 
 mod classifier;
+mod emv2;
 mod error_model;
 mod iteration_markers;
 mod names;
@@ -8,6 +9,7 @@ mod properties;
 mod subclause;
 
 pub(crate) use classifier::*;
+pub(crate) use emv2::*;
 pub(crate) use error_model::*;
 use faultnet_syntax::SyntaxNode;
 use faultnet_syntax::ast::AstNode;

@@ -26,6 +26,10 @@ pub(crate) enum DeclarationKind {
     PropertySet,
     Classifier,
     ErrorModel,
+    /// The blocks of an EMV2 library. Mappings and transformations are one kind.
+    ErrorTypes,
+    ErrorBehavior,
+    TypeMappings,
     /// What belongs in a subclause and stands in a library.
     Misplaced,
 }
@@ -135,6 +139,12 @@ impl Collector<'_> {
                 SyntaxKind::PropertySet => (DeclarationKind::PropertySet, declared_name(&node)),
                 SyntaxKind::Classifier => (DeclarationKind::Classifier, name_in_header(&node)),
                 SyntaxKind::ErrorModel => (DeclarationKind::ErrorModel, name_in_header(&node)),
+                SyntaxKind::Block => match node.first_child().map(|it| ast::own_token_kinds(&it)).as_deref() {
+                    Some([_, SyntaxKind::TypesKw]) => (DeclarationKind::ErrorTypes, SmolStr::default()),
+                    Some([_, SyntaxKind::BehaviorKw]) => (DeclarationKind::ErrorBehavior, name_in_header(&node)),
+                    Some([SyntaxKind::TypeKw, _]) => (DeclarationKind::TypeMappings, name_in_header(&node)),
+                    _ => (DeclarationKind::Misplaced, SmolStr::default()),
+                },
                 SyntaxKind::ErrorProperty => (DeclarationKind::Misplaced, SmolStr::default()),
                 _ => continue,
             };

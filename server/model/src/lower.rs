@@ -4,6 +4,7 @@ mod behaviour;
 mod first_annex;
 mod guard_cycles;
 mod modes;
+mod second_annex;
 
 use std::rc::Rc;
 
@@ -14,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::dependability::{Assumption, Atom, Condition, Dependency, Hop, Link, Model, Subject};
+use crate::diagnostics::{Diagnostic, Severity, unsupported};
 use crate::findings::Findings;
 use crate::hir::{self, Formula, Marker};
 use crate::instance::Instance;
@@ -55,6 +57,8 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
         links: Vec::new(),
         root_machine: None,
         assumptions: Vec::new(),
+        inlets: Vec::new(),
+        rate_per_hour: None,
     };
     let classifiers: IndexSet<_> =
         instance.components.iter().filter_map(|it| it.classifier).chain(instance.groups.iter().copied()).collect();
@@ -71,7 +75,18 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
         mode_views: FxHashMap::default(),
         activity: FxHashMap::default(),
     };
-    first_annex::lower(&mut builder);
+    let classifiers = || builder.out.used.iter().map(|&it| (it, hir::classifier(db, it)));
+    let first = classifiers().find_map(|(_, it)| it.error_properties.first());
+    match (first, classifiers().find(|(_, it)| it.emv2.is_some())) {
+        (None, Some(_)) => second_annex::lower(&mut builder),
+        (_, second) => {
+            let what = "a system with both versions of the annex, since errors do not pass between them";
+            second
+                .iter()
+                .for_each(|(it, _)| builder.refuse(it.defining_name(db).span, what, "Use one version throughout."));
+            first_annex::lower(&mut builder);
+        }
+    }
     let Lowered { model, findings, .. } = &mut builder.out;
     guard_cycles::check(model, findings);
     model.assumptions =
@@ -86,6 +101,11 @@ impl Builder<'_, '_> {
 
     fn assume(&mut self, span: Span, text: String) {
         self.out.model.assumptions.push(Assumption { text, span });
+    }
+
+    /// The model is valid, so this is a warning while it is edited. It is an error once numbers are asked for.
+    fn refuse(&mut self, span: Span, what: &str, advice: &str) {
+        self.out.findings.report(Diagnostic { severity: Severity::Warning, ..unsupported::at(span, what, advice) });
     }
 
     fn add_dependency(&mut self, dependency: Dependency) -> usize {
@@ -113,9 +133,9 @@ impl Builder<'_, '_> {
 
 /// The condition that a formula stands for. An atom gives several conditions if it reads an array: any of them makes
 /// it hold, and each counts by itself in `ormore` and `orless`.
-fn condition_of<A>(formula: &Formula<A>, others: &When, atom: &mut impl FnMut(&A) -> Vec<When>) -> When {
-    let mut counted = |parts: &[Formula<A>]| -> Vec<When> {
-        let part = |part: &Formula<A>| match part {
+fn condition_of<'f, A>(formula: &'f Formula<A>, others: &When, atom: &mut impl FnMut(&'f A) -> Vec<When>) -> When {
+    let mut counted = |parts: &'f [Formula<A>]| -> Vec<When> {
+        let part = |part: &'f Formula<A>| match part {
             Formula::Atom(it) => atom(it),
             _ => vec![condition_of(part, others, atom)],
         };

@@ -2,6 +2,7 @@
 //! that a guard reads, are resolved while a root is lowered.
 
 mod classifier;
+mod emv2;
 mod error_model;
 mod packages;
 mod properties;
@@ -28,6 +29,9 @@ pub(crate) fn resolve<'db>(db: &'db dyn salsa::Database, declaration: Declaratio
     match declaration.kind(db) {
         DeclarationKind::Classifier => resolver.classifier(hir::classifier(db, declaration)),
         DeclarationKind::ErrorModel => resolver.error_model(hir::error_model(db, declaration)),
+        DeclarationKind::ErrorTypes | DeclarationKind::ErrorBehavior | DeclarationKind::TypeMappings => {
+            resolver.emv2(hir::emv2_block(db, declaration))
+        }
         DeclarationKind::PropertySet => resolver.property_set(hir::property_set(db, declaration)),
         DeclarationKind::Import => resolver.imports(hir::imports(db, declaration)),
         DeclarationKind::Package | DeclarationKind::PackageEnd => resolver.package_name(),
@@ -37,6 +41,9 @@ pub(crate) fn resolve<'db>(db: &'db dyn salsa::Database, declaration: Declaratio
             resolver.properties(&properties, None, None);
         }
         DeclarationKind::Misplaced => {
+            if let Some(header) = declaration.syntax(db).first_child().and_then(ast::Header::cast) {
+                resolver.findings.report(misplaced::block_in_library(declaration.span(db, header.range())));
+            }
             let property = ast::ErrorProperty::cast(declaration.syntax(db));
             if let Some(property) = property.filter(|it| it.has(faultnet_syntax::SyntaxKind::FatArrow)) {
                 resolver.findings.report(misplaced::property_in_library(declaration.span(db, property.range())));

@@ -36,7 +36,11 @@ pub(crate) struct Roots<'db> {
 }
 
 pub(crate) fn has_error_annex(db: &Db, classifier: Declaration) -> bool {
-    scope::lineage(db, classifier).declarations.iter().any(|&it| !hir::classifier(db, it).error_properties.is_empty())
+    scope::lineage(db, classifier)
+        .declarations
+        .iter()
+        .map(|&it| hir::classifier(db, it))
+        .any(|it| !it.error_properties.is_empty() || it.emv2.is_some())
 }
 
 #[salsa::tracked(returns(ref))]

@@ -6,7 +6,7 @@ use faultnet_syntax::TextSize;
 
 use crate::db::{Db, File, files, parse};
 use crate::dependability::Model;
-use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name};
+use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name, unsupported};
 use crate::findings::Findings;
 use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
 use crate::iterations::{self, Iteration};
@@ -57,7 +57,7 @@ fn earlier_model<'db>(
     }
     let mut lowered = lower(db, root, iteration);
     lowered.findings.deduplicate();
-    let mut errors = lowered.findings.diagnostics;
+    let mut errors: Vec<_> = lowered.findings.diagnostics.into_iter().map(unsupported::when_evaluated).collect();
     errors.retain(|it| it.severity == Severity::Error);
     errors.extend(lowered.missing.iter().map(|(_, name)| unresolved_name::needed(name.span(), &name.to_string())));
     if errors.is_empty() { Ok(Arc::new(lowered.model)) } else { Err(errors) }
@@ -170,7 +170,7 @@ impl<'db> Root<'db> {
             findings.diagnostics.extend(parse(db, file).errors().iter().map(|error| syntax::from_parser(file, error)));
         }
         findings.diagnostics.extend(whole.used.iter().flat_map(|&it| &resolve(db, it).diagnostics).cloned());
-        findings.diagnostics.extend(whole.findings.diagnostics.iter().cloned());
+        findings.diagnostics.extend(whole.findings.diagnostics.iter().cloned().map(unsupported::when_evaluated));
         for (from, span, name) in &whole.missing {
             if !resolve(db, *from)
                 .diagnostics

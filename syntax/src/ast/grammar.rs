@@ -77,6 +77,19 @@ macro_rules! nodes {
             Condition { operands: many Condition, source: one Path, shown: one Shown }
             Shown { names: many Path }
             Expression { operands: many Expression, path: one Path }
+
+            Use {}
+            ErrorType {}
+            TypeSet { products: many TypeProduct }
+            TypeProduct { factors: many QualifiedName }
+            TypeMapping {}
+            Typed { path: one Path }
+            ErrorPropagation {}
+            ErrorFlow {}
+            ErrorRule { condition: one Condition, branches: many Branch }
+            Branch { target: one Typed, weight: one Term }
+            ModeMapping {}
+            PropagationPath {}
         }
     };
 }

@@ -1,6 +1,6 @@
 //! `annex Name {** ... **};`, and the choice of the grammar inside it.
 
-use super::{error_model, names, packages};
+use super::{emv2, error_model, names, packages};
 use crate::SyntaxKind::*;
 use crate::parser::Parser;
 use crate::{AnnexLanguage, SyntaxError};
@@ -42,6 +42,7 @@ fn body(p: &mut Parser, language: Option<AnnexLanguage>) {
     let fence = std::mem::replace(&mut p.fence, p.position + length);
     match language {
         Some(AnnexLanguage::ErrorModel) => error_model::annex_body(p),
+        Some(AnnexLanguage::Emv2) => emv2::annex_body(p),
         None => _ = p.eat(AnnexText),
     }
     p.fence = fence;
@@ -54,6 +55,8 @@ fn unclosed_length(p: &mut Parser) -> usize {
     while !p.at(Eof) {
         if error_model::at_error_model(p) {
             open_models += 1;
+        } else if emv2::at_block_end(p) {
+            // It closes a block of the annex.
         } else if p.at(EndKw) && open_models > 0 {
             open_models -= 1;
         } else if p.at(AnnexKw) || p.nth_starts_line(0) && (p.at(EndKw) || packages::at_declaration(p)) {

@@ -84,6 +84,21 @@ const ERROR_FEATURES: &[&str] = &[
     "out error propagation|out error propagation {Occurrence => ${1:fixed} ${2:1}};",
     "in out error propagation|in out error propagation {Occurrence => ${1:fixed} ${2:1}};",
 ];
+const EMV2_SECTIONS: &[&str] =
+    &["events", "states", "transitions", "propagations", "detections", "flows", "properties", "end"];
+const EMV2_LIBRARY: &[&str] = &[
+    "error types|error types\n\t$0\nend types;",
+    "error behavior|error behavior ${1:Name}\nevents\n\t$0\nstates\n\t${2:Operational}: initial state;\nend behavior;",
+];
+const EMV2_SUBCLAUSE: &[&str] = &[
+    "use types|use types ${1:ErrorLibrary};",
+    "use behavior|use behavior ${1:ErrorLibrary::FailAndRecover};",
+    "error propagations|error propagations\n\t$0\nend propagations;",
+    "component error behavior|component error behavior\ntransitions\n\t$0\nend component;",
+    "composite error behavior|composite error behavior\nstates\n\t[$1]-> $2;\nend composite;",
+    "properties",
+    "OccurrenceDistribution|EMV2::OccurrenceDistribution => [OccurrenceRate => ${1:1.0e-4}; Distribution => Poisson;] applies to $2;",
+];
 
 pub(super) fn at(token: &SyntaxToken) -> Vec<Completion> {
     let phrase = |phrase: &&str| {
@@ -111,6 +126,15 @@ fn fitting(token: &SyntaxToken) -> &'static [&'static [&'static str]] {
         (Colon, Connection) => &[CONNECTIONS],
         (Colon, Flow) => &[&["flow source", "flow sink", "flow path", "end to end flow"]],
         (Colon, Mode) => &[&["mode", "initial mode"]],
+        (Colon, ErrorFeature) if language == Some(AnnexLanguage::Emv2) => {
+            &[&["state", "initial state", "error event", "repair event", "recover event"]]
+        }
+        (Colon, ErrorPropagation) => {
+            &[&["in propagation|in propagation {$1};", "out propagation|out propagation {$1};"]]
+        }
+        (Colon, ErrorFlow) => &[&["error source", "error sink", "error path"]],
+        (Colon, ErrorType) => &[&["type", "type extends", "type set"]],
+        (LBrace, TypeSet) => &[&["NoError"]],
         (Colon, ErrorFeature) => &[ERROR_FEATURES],
         (LBrace, ErrorFeature) => &[&["Occurrence|Occurrence => ${1:poisson} $2"]],
         (LBracket | Comma, ErrorTransition) if within(Trigger).is_some() => &[&["activate", "deactivate"]],
@@ -126,6 +150,9 @@ fn fitting(token: &SyntaxToken) -> &'static [&'static [&'static str]] {
         _ => match (language, within(Classifier)) {
             (Some(AnnexLanguage::ErrorModel), Some(_)) => &[SUBCLAUSE],
             (Some(AnnexLanguage::ErrorModel), None) => &[LIBRARY],
+            (Some(AnnexLanguage::Emv2), _) if within(Block).is_some() => &[EMV2_SECTIONS],
+            (Some(AnnexLanguage::Emv2), Some(_)) => &[EMV2_SUBCLAUSE],
+            (Some(AnnexLanguage::Emv2), None) => &[EMV2_LIBRARY],
             (None, Some(_)) => &[SECTIONS],
             (None, None) => &[DECLARATIONS, CATEGORIES],
         },

@@ -67,6 +67,11 @@ impl<'a, 'm> Explainer<'a, 'm> {
 
     /// The causes of the in propagation that is declared at `target`, for each instance.
     pub(super) fn causes(&mut self, target: Span) {
+        for inlet in self.model.inlets.iter().filter(|it| it.name.span == target) {
+            self.out.paragraph(&format!("**Causes** for {} in {}", code(&inlet.receiver), self.root()));
+            self.told.clear();
+            self.atoms(inlet.causes.iter().flat_map(Condition::atoms).collect(), 0);
+        }
         for machine in &self.model.machines {
             let reactions: Vec<&Reaction> = machine.reactions.iter().filter(|it| it.name.span == target).collect();
             if !reactions.is_empty() {

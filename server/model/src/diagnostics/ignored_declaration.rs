@@ -25,3 +25,7 @@ pub(crate) fn transitions_of_derived(span: Span) -> Diagnostic {
 pub(crate) fn unknown_mode(mode: &Name, component: &str) -> Diagnostic {
     CODE.at(mode.span, format!("`{component}` has no mode `{mode}`, so what is declared for that mode is ignored there. Declare the mode, or correct the name."))
 }
+
+pub(crate) fn unused_occurrence(span: Span) -> Diagnostic {
+    CODE.at(span, "this value is left out of the results. Only events, and error sources with no state, take an occurrence; give it to one of those.")
+}

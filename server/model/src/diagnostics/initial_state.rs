@@ -71,3 +71,18 @@ fn more_than_one(second: &Name, first: &Name, noun: &str) -> Diagnostic {
     CODE.at(second.span, format!("`{second}` is a second {noun} beside `{first}`, and only one can be the start. Remove `initial` from one of them."))
         .with_related([(first.span, format!("the first {noun}"))])
 }
+
+pub(crate) fn check_behavior(behavior: &hir::Emv2) -> Option<Diagnostic> {
+    let states = || behavior.items.iter().filter(|it| it.kind.is_state());
+    let mut initial = states()
+        .filter(|it| matches!(it.kind, hir::ItemKind::State { is_initial: true, .. }))
+        .filter_map(|it| it.name.as_ref());
+    match (initial.next(), initial.next(), &behavior.name) {
+        (Some(first), Some(second), _) => Some(more_than_one(second, first, "initial state")),
+        (None, _, Some(name)) if states().next().is_some() => Some(CODE.at(
+            name.span(),
+            format!("`{name}` has no initial state, so nothing says where it starts. Declare one as `initial state`."),
+        )),
+        _ => None,
+    }
+}

@@ -50,3 +50,10 @@ pub(crate) fn check_target(kind: ErrorFeatureKind, name: &Name, property: Span) 
 pub(crate) fn unreadable(number: &Name) -> Diagnostic {
     CODE.at(number.span, "this number has too many digits, or too large an exponent, to be a rate or a probability.")
 }
+
+pub(crate) fn branches(span: crate::Span) -> Diagnostic {
+    CODE.at(
+        span,
+        "these branches are no probabilities: one is negative, `others` is left with less than nothing, or all are 0.",
+    )
+}

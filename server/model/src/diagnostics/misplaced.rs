@@ -52,3 +52,11 @@ pub(crate) fn extends_other_kind(span: Span, is_implementation: bool) -> Diagnos
 pub(crate) fn refined_before_declared(parent: &Name) -> Diagnostic {
     CODE.at(parent.span, format!("`{parent}` is declared after its refinement. Move this line below it."))
 }
+
+pub(crate) fn block_in_library(span: Span) -> Diagnostic {
+    CODE.at(span, "this block describes one component, so it has no effect in a library. Move it into that component's EMV2 subclause.")
+}
+
+pub(crate) fn library_item_in_subclause(span: Span) -> Diagnostic {
+    CODE.at(span, "types and mappings are declared in a library. Move this into an EMV2 annex that stands directly in the package.")
+}

@@ -6,7 +6,7 @@ pub(crate) const CODE: Code = Code {
     name: "missing-occurrence",
     severity: Severity::Warning,
     explanation: "An event or out propagation triggers a transition and has no `Occurrence`, neither in its error model \
-        nor in the component. It is taken as `fixed 1`.",
+        nor in the component. It is taken as `fixed 1`. In EMV2, an event or an error source with none never happens.",
     example: &[[
         "Reset: error event {Occurrence => poisson 2};",
         "«Reset»: error event;",
@@ -20,4 +20,11 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
         let message = format!("`{feature}` has no occurrence, so it is taken to happen at once and for certain. Give it `Occurrence => poisson RATE` or `fixed PROBABILITY`.");
         CODE.at(feature.span, message).with_fix(Fix::AddOccurrence { feature, occurrence })
     })
+}
+
+pub(crate) fn never(span: crate::Span, name: &crate::Name) -> Diagnostic {
+    CODE.at(
+        span,
+        format!("`{name}` has no occurrence, so it never happens. Give it an `EMV2::OccurrenceDistribution`."),
+    )
 }

@@ -5,10 +5,10 @@ pub(crate) const CODE: Code = Code {
     name: "not-converged",
     severity: Severity::Error,
     explanation: "No solver could reach the promised accuracy, so no number is given. This takes a large chain with \
-        several very slow processes. `faultnet simulate` may still give an estimate.",
+        several very slow processes.",
     example: &[],
 };
 
 pub fn at(root: &Name, measure: &str) -> Diagnostic {
-    CODE.at(root.span, format!("no solver reached the required accuracy for {measure} of `{root}`, so no number is given. Make the fastest events `fixed`, or try `faultnet simulate`."))
+    CODE.at(root.span, format!("no solver reached the required accuracy for {measure} of `{root}`, so no number is given. Make the fastest events `fixed`."))
 }

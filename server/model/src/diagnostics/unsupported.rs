@@ -5,7 +5,7 @@ pub(crate) const CODE: Code = Code {
     name: "unsupported",
     severity: Severity::Error,
     explanation: "The construct is valid, but faultnet cannot give it a meaning in this analysis. It refuses rather than \
-        guess.",
+        guess. In EMV2 it is a warning until a net or numbers are asked for.",
     example: &[[
         "valve: device Valve.impl;",
         "valve: device Valve.impl;\n«spares: device Valve[];»",
@@ -16,4 +16,8 @@ pub(crate) const CODE: Code = Code {
 /// `what` names the construct, and `advice` is a sentence.
 pub fn at(span: Span, what: &str, advice: &str) -> Diagnostic {
     CODE.at(span, format!("faultnet cannot evaluate {what}. {advice}"))
+}
+
+pub(crate) fn when_evaluated(found: Diagnostic) -> Diagnostic {
+    if found.code.name == CODE.name { Diagnostic { severity: Severity::Error, ..found } } else { found }
 }

@@ -27,6 +27,7 @@ pub(crate) struct Classifier {
     pub(crate) members: Vec<Arc<Member>>,
     pub(crate) properties: Vec<Property>,
     pub(crate) error_properties: Vec<AnnexProperty>,
+    pub(crate) emv2: Option<Box<super::Emv2>>,
     pub(crate) markers: Vec<Marker>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -124,6 +125,13 @@ impl Lowering {
         for annex in node.annexes() {
             match self.name(annex.name()).and_then(|name| AnnexLanguage::named(&name.text)) {
                 Some(AnnexLanguage::ErrorModel) => classifier.error_properties.extend(self.subclause(&annex)),
+                Some(AnnexLanguage::Emv2) => {
+                    self.emv2(annex.syntax(), classifier.emv2.get_or_insert_default());
+                    classifier
+                        .emv2
+                        .iter_mut()
+                        .for_each(|it| it.modes = it.modes.or(annex.modes().map(|it| self.span(&it))));
+                }
                 None => {}
             }
         }

@@ -137,6 +137,14 @@ impl Lowering {
     ) -> Formula<A> {
         let operands = node.operands().map(|operand| self.formula(&operand, atom)).collect();
         match node.tokens().next().map(|token| (token.kind(), token)) {
+            // `all - 1 (a, b, c)` of EMV2
+            Some((AllKw, _)) => {
+                let spared = node
+                    .tokens()
+                    .find(|it| it.kind() == SyntaxKind::Number)
+                    .map(|it| it.text().parse().unwrap_or(usize::MAX));
+                Formula::OrMore(node.operands().count().saturating_sub(spared.unwrap_or(0)), operands)
+            }
             Some((OrKw, _)) => Formula::Or(operands),
             Some((AndKw | LParen, _)) => Formula::And(operands),
             Some((NotKw, _)) => Formula::Not(Box::new(Formula::And(operands))),

@@ -63,6 +63,7 @@ impl<'db> Resolver<'db> {
         initial_state::check_modes(scope::members(self.db, self.declaration), self.declaration, &mut self.findings);
         self.properties(&classifier.properties, self.own_scope(), self.own_scope());
         self.annex_properties(&classifier.error_properties);
+        classifier.emv2.iter().for_each(|annex| self.emv2(annex));
     }
 
     pub(super) fn check_lineage(&mut self, lineage: &Lineage, parent: &hir::Qualified) {

@@ -19,6 +19,7 @@ fn defining_span<'db>(db: &'db dyn salsa::Database, declaration: Declaration<'db
     let span = match declaration.kind(db) {
         DeclarationKind::Classifier => last(&hir::classifier(db, declaration).name),
         DeclarationKind::ErrorModel => last(&hir::error_model(db, declaration).name),
+        DeclarationKind::ErrorBehavior | DeclarationKind::TypeMappings => last(&hir::emv2_block(db, declaration).name),
         DeclarationKind::PropertySet => hir::property_set(db, declaration).names.first().map(|name| name.span),
         _ => None,
     };
@@ -35,6 +36,8 @@ impl<'db> Declaration<'db> {
 fn symbol(kind: DeclarationKind) -> (SymbolKind, &'static str) {
     match kind {
         DeclarationKind::ErrorModel => (SymbolKind::ErrorModel, "an error model"),
+        DeclarationKind::ErrorBehavior => (SymbolKind::ErrorModel, "an error behavior"),
+        DeclarationKind::TypeMappings => (SymbolKind::ErrorModel, "a set of type mappings or transformations"),
         _ => (SymbolKind::Classifier, "a classifier"),
     }
 }
@@ -152,7 +155,9 @@ impl<'db> Resolver<'db> {
     /// Resolves a use of a classifier or an error model.
     pub(crate) fn declaration_named(&mut self, kind: DeclarationKind, name: &Qualified) -> Option<Declaration<'db>> {
         let (db, from) = (self.db, self.declaration);
-        if name.package.as_ref().is_some_and(|package| !self.qualifier(package, true)) {
+        // EMV2 needs no `with` for its libraries.
+        let needs_with = !matches!(kind, DeclarationKind::ErrorBehavior | DeclarationKind::TypeMappings);
+        if name.package.as_ref().is_some_and(|package| !self.qualifier(package, needs_with)) {
             return None;
         }
         let (symbol, noun) = symbol(kind);

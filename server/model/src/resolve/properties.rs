@@ -68,7 +68,6 @@ impl<'db> Resolver<'db> {
         let sets = || scope::property_sets(db, self.declaration, name.package.as_ref().map(|set| &set.key));
         match found {
             Some((_, definition)) => self.findings.refer(&name.name, definition.name.span, symbol(definition)),
-            None if name.package.is_none() && sets().len() < scope::PREDECLARED.len() => {}
             None => {
                 let definitions = sets().into_iter().flat_map(|set| &hir::property_set(db, set).definitions);
                 let candidates = definitions.map(|it| Candidate::named(&it.name, symbol(it))).collect();

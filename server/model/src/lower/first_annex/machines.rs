@@ -300,6 +300,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                 }
                 TriggerKind::Event | TriggerKind::Out if from != to => {
                     own.moves.push(Move {
+                        portion: None,
                         from,
                         to,
                         name,

@@ -1,0 +1,18 @@
+use super::{Code, Diagnostic, Severity};
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "unhandled-type",
+    severity: Severity::Warning,
+    explanation: "In EMV2, an out propagation declares an error type that the in propagation at the other end of the \
+        connection does not. A type is handled if the receiver lists it, one of its ancestors, or a set that \
+        holds it.",
+    example: &[],
+};
+
+pub(crate) fn at(connection: Span, types: &str, sender: Span, receiver: Span) -> Diagnostic {
+    let message = format!(
+        "this connection carries {types}, which its receiver does not declare. Add it to the in propagation, or take it out of the sender's."
+    );
+    CODE.at(connection, message).with_related([(sender, "sent here".into()), (receiver, "not handled here".into())])
+}

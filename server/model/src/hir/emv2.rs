@@ -1,0 +1,296 @@
+//! The second version of the annex. A block of a library and the subclauses of a classifier have the same shape.
+
+use faultnet_syntax::SyntaxKind::{self, *};
+use faultnet_syntax::SyntaxNode;
+use faultnet_syntax::ast::{self, AstNode};
+
+use super::{Formula, InModes, Life, Lowering, Marker, Property, Qualified, Term};
+use crate::diagnostics::Diagnostic;
+use crate::items::Declaration;
+use crate::name::{Key, Name};
+use crate::span::Span;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Emv2 {
+    pub(crate) name: Option<Qualified>,
+    pub(crate) uses: Vec<(Usage, Qualified)>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) properties: Vec<Property>,
+    /// An `in modes` after a subclause.
+    pub(crate) modes: Option<Span>,
+    pub(crate) markers: Vec<Marker>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Types,
+    Extends,
+    Behavior,
+    Mappings,
+    Equivalence,
+    Transformations,
+    ConnectionTransformations,
+}
+
+/// Each entry is a product of types; most have one factor.
+pub(crate) type Types = Option<Vec<Vec<Qualified>>>;
+
+/// A state, an event or a propagation with its types. `all` and `same state` have an empty path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Typed {
+    pub(crate) path: Vec<Name>,
+    pub(crate) types: Types,
+    /// Whether `in` stands before it, in a composite state.
+    pub(crate) is_incoming: bool,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Item {
+    /// For a propagation, its whole path.
+    pub(crate) name: Option<Name>,
+    pub(crate) kind: ItemKind,
+    /// Whether it has an `if`, or a `when` in prose.
+    pub(crate) has_proviso: bool,
+    pub(crate) life: Life,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum ItemKind {
+    Type {
+        parent: Option<Qualified>,
+    },
+    /// A type set, or an alias as a set of one.
+    Set(Types),
+    State {
+        is_initial: bool,
+        types: Types,
+    },
+    Event {
+        types: Types,
+        has_initiators: bool,
+    },
+    Propagation {
+        path: Vec<Name>,
+        is_out: bool,
+        is_contained: bool,
+        types: Types,
+    },
+    Point,
+    PointPath(Vec<Name>, Vec<Name>),
+    Source {
+        out: Typed,
+        when: Option<Typed>,
+    },
+    ConnectionSource {
+        on: Typed,
+        when: Option<Typed>,
+    },
+    Sink(Typed),
+    Flow {
+        from: Typed,
+        to: Typed,
+        mappings: Option<Qualified>,
+    },
+    Rule(RuleKind, ErrorRule),
+    ModeMapping(Typed, InModes),
+    Mapping {
+        from: Types,
+        by: Types,
+        to: Types,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RuleKind {
+    Transition,
+    Outgoing,
+    Detection,
+    Composite,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ErrorRule {
+    pub(crate) source: Option<Typed>,
+    pub(crate) condition: Option<Formula<Typed>>,
+    /// The targets with their weights; none for `others`, and for a single target.
+    pub(crate) branches: Vec<(Typed, Option<Term>)>,
+}
+
+/// The key of `a.b.c`.
+pub(crate) fn path_key<'a>(path: impl IntoIterator<Item = &'a Name>) -> Key {
+    path.into_iter().fold(Key::default(), |key, name| key.dot(&name.key))
+}
+
+pub(crate) fn is_no_error(types: &Types) -> bool {
+    types.iter().flatten().flatten().any(|it| it.name.is("noerror"))
+}
+
+impl<A> Formula<A> {
+    pub(crate) fn atoms(&self) -> Vec<&A> {
+        match self {
+            Formula::Atom(atom) => vec![atom],
+            Formula::Others => Vec::new(),
+            Formula::Not(inner) => inner.atoms(),
+            Formula::And(parts) | Formula::Or(parts) | Formula::OrMore(_, parts) | Formula::OrLess(_, parts) => {
+                parts.iter().flat_map(Formula::atoms).collect()
+            }
+        }
+    }
+
+    /// The parts of which any one makes it hold.
+    pub(crate) fn alternatives(&self) -> Vec<&Formula<A>> {
+        match self {
+            Formula::Or(parts) | Formula::OrMore(1, parts) => parts.iter().flat_map(Formula::alternatives).collect(),
+            Formula::And(parts) if parts.len() == 1 => parts[0].alternatives(),
+            _ => vec![self],
+        }
+    }
+}
+
+impl ErrorRule {
+    pub(crate) fn atoms(&self) -> Vec<&Typed> {
+        self.condition.iter().flat_map(Formula::atoms).collect()
+    }
+}
+
+/// A block of a library.
+#[salsa::tracked(returns(ref))]
+pub(crate) fn emv2_block<'db>(db: &'db dyn salsa::Database, declaration: Declaration<'db>) -> Emv2 {
+    let root = declaration.syntax(db);
+    let mut lowering = Lowering::new(db, declaration, &root);
+    let mut block = Emv2 { markers: lowering.markers(), ..Emv2::default() };
+    block.name = lowering.qualified(root.first_child().and_then(ast::Header::cast).and_then(|it| it.name()));
+    lowering.emv2(&root, &mut block);
+    block.diagnostics = lowering.diagnostics;
+    block
+}
+
+impl Lowering {
+    /// Adds what an annex, a block or a section holds.
+    pub(super) fn emv2(&mut self, container: &SyntaxNode, into: &mut Emv2) {
+        let is_connection = container.first_child().and_then(ast::Header::cast).is_some_and(|it| it.has(ConnectionKw));
+        let heading = ast::own_token_kinds(container).first().copied();
+        if heading == Some(PropertiesKw) {
+            return into.properties.extend(self.properties(ast::Section::cast(container.clone())));
+        }
+        for node in container.children() {
+            let words = ast::own_token_kinds(&node);
+            match node.kind() {
+                Block | Section => self.emv2(&node, into),
+                Use => {
+                    let usage = match words[..] {
+                        [ExtendsKw, ..] => Usage::Extends,
+                        [_, BehaviorKw, ..] => Usage::Behavior,
+                        [_, MappingsKw, ..] => Usage::Mappings,
+                        [_, TypeKw, ..] => Usage::Equivalence,
+                        [_, TransformationsKw, ..] if is_connection => Usage::ConnectionTransformations,
+                        [_, TransformationsKw, ..] => Usage::Transformations,
+                        _ => Usage::Types,
+                    };
+                    let names = node.children().filter_map(|it| self.qualified(ast::QualifiedName::cast(it)));
+                    into.uses.extend(names.map(|name| (usage, name)));
+                }
+                _ => {
+                    let Some(kind) = self.item_kind(&node, &words, heading, is_connection) else { continue };
+                    let span = Span { range: node.text_range(), ..self.origin };
+                    let name = match &kind {
+                        ItemKind::Propagation { path, .. } => path.last().map(|last| {
+                            Name::new(path.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join("."), last.span)
+                        }),
+                        _ => self.name(node.children().find_map(ast::Name::cast)),
+                    };
+                    let has_proviso = words.contains(&IfKw) || words.contains(&Text);
+                    into.items.push(Item {
+                        name,
+                        kind,
+                        has_proviso,
+                        life: self.life(span.range, container.text_range()),
+                        span,
+                    });
+                }
+            }
+        }
+    }
+
+    fn item_kind(
+        &mut self,
+        node: &SyntaxNode,
+        words: &[SyntaxKind],
+        heading: Option<SyntaxKind>,
+        is_connection: bool,
+    ) -> Option<ItemKind> {
+        let has = |word| words.contains(&word);
+        let child = |kind: SyntaxKind| node.children().find(|it| it.kind() == kind);
+        let mut typed = node
+            .children()
+            .filter_map(ast::Typed::cast)
+            .map(|it| self.typed(&it, false))
+            .collect::<Vec<_>>()
+            .into_iter();
+        let mut paths = node
+            .children()
+            .filter_map(ast::Path::cast)
+            .map(|it| self.names(it.segments()))
+            .collect::<Vec<_>>()
+            .into_iter();
+        let (types, named) =
+            (self.types(Some(node.clone())), self.qualified(node.children().find_map(ast::QualifiedName::cast)));
+        Some(match node.kind() {
+            ErrorType if has(RenamesKw) => ItemKind::Set(Some(vec![vec![named?]])),
+            ErrorType if has(SetKw) => ItemKind::Set(types),
+            ErrorType if has(Colon) => ItemKind::Type { parent: named },
+            ErrorFeature if has(EventKw) => ItemKind::Event { types, has_initiators: paths.next().is_some() },
+            ErrorFeature if has(StateKw) => ItemKind::State { is_initial: has(InitialKw), types },
+            ErrorPropagation => {
+                ItemKind::Propagation { path: paths.next()?, is_out: has(OutKw), is_contained: has(NotKw), types }
+            }
+            PropagationPath if has(PointKw) => ItemKind::Point,
+            PropagationPath => ItemKind::PointPath(paths.next()?, paths.next().unwrap_or_default()),
+            ErrorFlow if is_connection => ItemKind::ConnectionSource { on: typed.next()?, when: typed.next() },
+            ErrorFlow if has(SourceKw) => ItemKind::Source { out: typed.next()?, when: typed.next() },
+            ErrorFlow => match (typed.next()?, typed.next()) {
+                (from, None) => ItemKind::Sink(from),
+                (from, Some(to)) => {
+                    let mappings =
+                        self.qualified(child(Use).and_then(|it| it.first_child()).and_then(ast::QualifiedName::cast));
+                    ItemKind::Flow { from, to, mappings }
+                }
+            },
+            SyntaxKind::ErrorRule => {
+                let kind = match heading? {
+                    TransitionsKw => RuleKind::Transition,
+                    PropagationsKw => RuleKind::Outgoing,
+                    DetectionsKw => RuleKind::Detection,
+                    _ => RuleKind::Composite,
+                };
+                let rule = ast::ErrorRule::cast(node.clone())?;
+                let atom =
+                    |this: &mut Self, it: &ast::Condition| Some(this.typed(&it.children().next()?, it.has(InKw)));
+                let condition = rule.condition().map(|it| self.formula(&it, &atom));
+                let branches =
+                    rule.branches().filter_map(|it| Some((self.typed(&it.target()?, false), self.term(it.weight()))));
+                ItemKind::Rule(kind, ErrorRule { source: typed.next(), condition, branches: branches.collect() })
+            }
+            ModeMapping => {
+                ItemKind::ModeMapping(typed.next()?, self.in_modes(node.children().find_map(ast::InModes::cast)))
+            }
+            TypeMapping => {
+                ItemKind::Mapping { from: types, by: self.types(child(Shown)), to: self.types(child(Target)) }
+            }
+            _ => return None,
+        })
+    }
+
+    fn types(&self, owner: Option<SyntaxNode>) -> Types {
+        let set = owner?.children().find_map(ast::TypeSet::cast)?;
+        Some(set.products().map(|it| it.factors().filter_map(|name| self.qualified(Some(name))).collect()).collect())
+    }
+
+    fn typed(&self, node: &ast::Typed, is_incoming: bool) -> Typed {
+        let path = self.names(node.path().into_iter().flat_map(|it| it.segments()));
+        Typed { path, types: self.types(Some(node.syntax().clone())), is_incoming, span: self.span(node) }
+    }
+}

@@ -1,0 +1,164 @@
+//! What the atoms of a condition read, and the conditions of signals and of composite states.
+
+use super::{Point, SecondAnnex};
+use crate::dependability::{Atom, Cause, Condition, MappingRule};
+use crate::hir::{self, Formula, ItemKind, RuleKind, Typed, path_key};
+use crate::lower::{When, condition_of};
+use crate::scope::Held;
+
+impl<'db> SecondAnnex<'_, '_, 'db> {
+    pub(super) fn is_in_state(
+        &mut self,
+        component: usize,
+        index: usize,
+        (from, _): Held<'db>,
+        wanted: &'db Typed,
+    ) -> bool {
+        let state = self.parts[component].states[index].clone();
+        let has_type = match &wanted.types {
+            None => true,
+            types if hir::is_no_error(types) => state.tokens.is_empty(),
+            types => state.tokens.iter().any(|it| self.matches(it, from, types)),
+        };
+        has_type && wanted.path.last().is_none_or(|it| it.key == state.state)
+    }
+
+    fn state_holds(&mut self, component: usize, held: Held<'db>, wanted: &'db Typed) -> When {
+        let is_declared =
+            self.parts[component].states.iter().any(|it| wanted.path.last().is_none_or(|name| name.key == it.state));
+        match self.parts[component].machine {
+            Some(machine) if is_declared => {
+                let states: Vec<usize> = (0..self.parts[component].states.len())
+                    .filter(|&it| self.is_in_state(component, it, held, wanted))
+                    .collect();
+                self.builder.in_states(machine, states)
+            }
+            _ if wanted.path.is_empty() => Condition::TRUE,
+            _ => self.not_in_instance(component, wanted),
+        }
+    }
+
+    /// The name was found in the classifier that the text names, but a refinement or a prototype has put another here.
+    fn not_in_instance(&mut self, component: usize, atom: &Typed) -> When {
+        if self.builder.iteration == crate::lower::LAST_ITERATION {
+            self.builder.refuse(
+                atom.span,
+                &format!("this for `{}`, whose error model does not have it", self.label(component)),
+                "Check the classifier of the subcomponent.",
+            );
+        }
+        Condition::FALSE
+    }
+
+    /// The component's own in propagation, or the out propagation of a subcomponent; failing that, the other direction.
+    pub(super) fn points_read(&self, component: usize, (from, _): Held<'db>, atom: &Typed) -> Vec<Point> {
+        let found = self.below(component, from, &atom.path).into_iter().filter(|(_, rest)| !rest.is_empty());
+        found
+            .filter_map(|(inner, rest)| {
+                [inner != component, inner == component]
+                    .into_iter()
+                    .find_map(|is_out| self.points(inner, rest, is_out).pop())
+            })
+            .collect()
+    }
+
+    pub(super) fn propagation_holds(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<When> {
+        let points = self.points_read(component, held, atom);
+        if points.is_empty() {
+            return vec![self.not_in_instance(component, atom)];
+        }
+        let holds = |point: &Point| match &atom.types {
+            types if hir::is_no_error(types) => !self.shown(point, |_, _| true),
+            types => self.shown(point, |this, it| this.matches(it, held.0, types)),
+        };
+        points.iter().map(holds).collect()
+    }
+
+    pub(super) fn add_composite(&mut self, component: usize) {
+        let mut rules = self.rules(component, RuleKind::Composite);
+        let (Some(machine), false) = (self.parts[component].machine, rules.is_empty()) else { return };
+        rules.sort_by_key(|(_, rule)| rule.condition == Some(Formula::Others));
+        let (own, mut mapping) = (self.parts[component].own_machine, Vec::new());
+        for (held, rule) in rules {
+            let Some(state) = rule.branches.first().and_then(|(target, _)| self.entered(component, held, target, &[]))
+            else {
+                continue;
+            };
+            let mut atom = |atom: &'db Typed| {
+                if atom.is_incoming {
+                    return self.propagation_holds(component, held, atom);
+                }
+                let found = self.below(component, held.0, &atom.path);
+                found
+                    .into_iter()
+                    .map(|(inner, rest)| {
+                        if rest.len() == 1 {
+                            self.state_holds(inner, held, atom)
+                        } else {
+                            self.not_in_instance(inner, atom)
+                        }
+                    })
+                    .collect()
+            };
+            let condition =
+                rule.condition.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::TRUE, &mut atom));
+            let is_sound = own.filter(|_| state == 0).map_or(Condition::TRUE, |own| Atom::state(own, 0));
+            mapping.push(MappingRule { state, condition: condition.and(is_sound), span: held.1.span });
+        }
+        let (span, label) = (self.builder.out.model.machines[machine].span, self.label(component));
+        if mapping
+            .iter()
+            .filter(|it| it.condition != Condition::TRUE)
+            .map(|it| it.state)
+            .collect::<std::collections::BTreeSet<_>>()
+            .len()
+            > 1
+        {
+            self.builder.assume(
+                mapping[0].span,
+                format!("where several composite states of `{label}` hold, the first one counts"),
+            );
+        }
+        let states = 1..self.parts[component].states.len();
+        mapping.extend(own.into_iter().flat_map(|own| {
+            states.clone().map(move |state| MappingRule { state, condition: Atom::state(own, state), span })
+        }));
+        mapping.push(MappingRule { state: 0, condition: Condition::TRUE, span });
+        self.builder.out.model.machines[machine].mapping = mapping;
+    }
+
+    pub(super) fn define_signals(&mut self) {
+        for (signal, component, held) in self.undefined.clone() {
+            let (state, formula) = match &held.1.kind {
+                ItemKind::Source { when, .. } => (when, &None),
+                ItemKind::Rule(_, rule) => (&rule.source, &rule.condition),
+                _ => continue,
+            };
+            let in_state = state.as_ref().map_or(Condition::TRUE, |it| self.state_holds(component, held, it));
+            let mut atom = |atom: &'db Typed| match self.events_named(component, held, atom) {
+                Some(events) => vec![self.events_outside_transitions(component, atom, &events)],
+                None => self.propagation_holds(component, held, atom),
+            };
+            let holds = formula.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::FALSE, &mut atom));
+            if let Cause::Guard { condition, .. } = &mut self.builder.out.model.signals[signal].cause {
+                *condition = in_state.and(holds);
+            }
+        }
+        crate::lower::guard_cycles::unroll(&mut self.builder.out.model);
+    }
+
+    fn events_outside_transitions(&mut self, component: usize, atom: &Typed, events: &[usize]) -> When {
+        for event in events.iter().map(|&it| self.parts[component].events[it].clone()).collect::<Vec<_>>() {
+            if event.occurrence.is_none() {
+                self.never_happens(component, &event, atom.span, false);
+            } else {
+                let what = format!(
+                    "`{}` outside a transition, since an event does not say how long it lasts",
+                    path_key(&atom.path).as_str()
+                );
+                self.builder.refuse(atom.span, &what, "Let it lead to a state, and name that state here.");
+            }
+        }
+        Condition::FALSE
+    }
+}

@@ -1,0 +1,203 @@
+//! Steps as moves and reactions.
+//!
+//! A timed event that fires a transition by itself is a move. Any other event gets a machine that remembers it until
+//! the state is left, and a branch that follows a condition gets a machine that makes the draw.
+
+use rustc_hash::FxHashMap;
+
+use super::SecondAnnex;
+use super::machines::{Step, Trigger};
+use super::origins::{OCCURRED, SPARED, WAITING};
+use crate::dependability::{
+    Atom, Condition, Dependency, DependencyClass, Distribution, Machine, MachineKind, Move, Occurrence, Reaction,
+    ReactionKind,
+};
+use crate::lower::{When, condition_of, signals_in};
+use crate::name::Name;
+use crate::span::Span;
+
+/// The machine that remembers an event, by state and event.
+type Recorders = FxHashMap<(usize, usize), usize>;
+
+impl<'db> SecondAnnex<'_, '_, 'db> {
+    fn events_of(&mut self, component: usize, step: &Step<'db>) -> Vec<usize> {
+        match &step.trigger {
+            Trigger::Event(event) => vec![*event],
+            Trigger::Arrival(..) => Vec::new(),
+            Trigger::Formula(formula) => formula
+                .atoms()
+                .into_iter()
+                .filter_map(|it| self.events_named(component, step.held, it))
+                .flatten()
+                .collect(),
+        }
+    }
+
+    fn react(&mut self, machine: usize, (from, to): (usize, usize), condition: When, like: &Reaction) {
+        if from != to && !condition.is_false() {
+            self.builder.out.model.machines[machine].reactions.push(Reaction { from, to, condition, ..like.clone() });
+        }
+    }
+
+    /// A reaction that keeps the books, and so goes before those of the model.
+    fn upkeep(name: &str, span: Span) -> Reaction {
+        Reaction {
+            from: 0,
+            to: 0,
+            kind: ReactionKind::Activation,
+            name: Name::new(name, span),
+            condition: Condition::TRUE,
+            dependency: None,
+            span,
+        }
+    }
+
+    pub(super) fn add_transitions(&mut self, component: usize, steps: &[Step<'db>]) {
+        let (events, holder) = (self.parts[component].events.clone(), self.builder.instance.components[component].span);
+        let is_composite = self.parts[component].own_machine != self.parts[component].machine;
+        let uses: Vec<Vec<usize>> = steps.iter().map(|it| self.events_of(component, it)).collect();
+        for &event in uses.iter().flatten().filter(|&&it| events[it].occurrence.is_none()) {
+            let name = &events[event].name;
+            self.never_happens(
+                component,
+                &events[event],
+                if name.span.file().is_builtin(self.builder.db) { holder } else { name.span },
+                is_composite,
+            );
+        }
+        let Some(machine) = self.parts[component].own_machine else { return };
+        let mut recorders = Recorders::default();
+        for (step, used) in steps.iter().zip(&uses) {
+            for &event in used {
+                let (Some(occurrence), name) = (&events[event].occurrence, &events[event].name) else { continue };
+                let rivals =
+                    steps.iter().zip(&uses).filter(|(other, used)| other.from == step.from && used.contains(&event));
+                let is_plain = match occurrence.distribution {
+                    Distribution::Poisson(_) => true,
+                    Distribution::Nonstandard(..) => step.branches.len() == 1,
+                    Distribution::Fixed(_) => false,
+                };
+                if is_plain && rivals.count() == 1 && matches!(step.trigger, Trigger::Event(_)) {
+                    self.add_moves(component, machine, step, name, occurrence);
+                } else if let std::collections::hash_map::Entry::Vacant(entry) = recorders.entry((step.from, event)) {
+                    let recorder =
+                        *entry.insert(self.add_recorder(component, name, occurrence, Some((machine, step.from))));
+                    for state in OCCURRED..self.builder.out.model.machines[recorder].states.len() {
+                        self.react(
+                            recorder,
+                            (state, WAITING),
+                            !Atom::state(machine, step.from),
+                            &Self::upkeep("forget", name.span),
+                        );
+                    }
+                }
+            }
+        }
+        for (step, used) in steps.iter().zip(&uses) {
+            let memory: Vec<usize> = used.iter().filter_map(|&it| recorders.get(&(step.from, it)).copied()).collect();
+            self.add_reaction(component, machine, step, &recorders, &memory);
+        }
+    }
+
+    fn add_moves(&mut self, component: usize, machine: usize, step: &Step<'db>, name: &Name, occurrence: &Occurrence) {
+        for (to, weight) in step.branches.iter().filter(|(to, _)| *to != step.from) {
+            let added = self.portion(component, name, occurrence, Some(weight.clone())).into_move(
+                step.from,
+                *to,
+                step.held.1.span,
+            );
+            self.builder.out.findings.occurrences.push((added.span, added.occurrence.distribution.clone()));
+            self.builder.out.model.machines[machine].moves.push(added);
+        }
+    }
+
+    fn add_reaction(
+        &mut self,
+        component: usize,
+        machine: usize,
+        step: &Step<'db>,
+        recorders: &Recorders,
+        memory: &[usize],
+    ) {
+        let (held, span) = (step.held, step.held.1.span);
+        let recorded =
+            |event: usize| recorders.get(&(step.from, event)).map_or(Condition::FALSE, |&it| Atom::state(it, OCCURRED));
+        let (condition, name) = match &step.trigger {
+            Trigger::Event(event) => (recorded(*event), Some(self.parts[component].events[*event].name.clone())),
+            Trigger::Arrival(atom, token) => {
+                let points = self.points_read(component, held, atom);
+                (
+                    Condition::any(points.iter().map(|point| self.shown(point, |_, it| it == token))),
+                    atom.path.last().cloned(),
+                )
+            }
+            Trigger::Formula(formula) => {
+                let condition = condition_of(formula, &Condition::FALSE, &mut |atom| match self
+                    .events_named(component, held, atom)
+                {
+                    Some(events) => vec![Condition::any(events.into_iter().map(recorded))],
+                    None => self.propagation_holds(component, held, atom),
+                });
+                (condition, formula.atoms().first().and_then(|it| it.path.last().cloned()))
+            }
+        };
+        let (Some(name), false) = (held.1.name.clone().or(name), condition.is_false()) else { return };
+        let dependency = signals_in(&condition).next().map(|_| {
+            let (title, kind) = (
+                format!("{name} of {}", self.label(component)),
+                format!("{name} of {}", self.builder.classifier_name(component)),
+            );
+            self.builder.add_dependency(Dependency { class: DependencyClass::Connection, title, kind, span })
+        });
+        let like = Reaction { kind: ReactionKind::GuardIn, name: name.clone(), dependency, ..Self::upkeep("", span) };
+        if let [(to, _)] = step.branches[..]
+            && (to != step.from || memory.is_empty())
+        {
+            return self.react(machine, (step.from, to), condition, &like);
+        }
+        let (drawing, here) = (1, Atom::state(machine, step.from));
+        let targets =
+            step.branches.iter().map(|(to, _)| format!("To {}", self.builder.out.model.machines[machine].states[*to]));
+        let states = ["Waiting".into(), "Drawing".into()]
+            .into_iter()
+            .chain(targets)
+            .map(|it: String| Name::new(it, span))
+            .collect();
+        let mut draw = Machine::new(
+            self.free_path(component, &name.text),
+            MachineKind::Auxiliary,
+            name.text.clone(),
+            span,
+            states,
+            WAITING,
+        );
+        for (outcome, (_, weight)) in (drawing + 1..).zip(&step.branches) {
+            let occurrence = Occurrence { distribution: Distribution::Fixed(weight.clone()), span };
+            draw.moves.push(Move {
+                from: drawing,
+                to: outcome,
+                name: draw.states[outcome].clone(),
+                occurrence,
+                raises: None,
+                modes: None,
+                portion: None,
+                span,
+            });
+        }
+        let chooser = self.builder.out.model.machines.len();
+        self.builder.out.model.machines.push(draw);
+        self.react(chooser, (WAITING, drawing), condition.clone().and(here.clone()), &like);
+        for (outcome, &(to, _)) in (drawing + 1..).zip(&step.branches) {
+            let (drawn, upkeep) = (Atom::state(chooser, outcome), Self::upkeep(&name.text, span));
+            self.react(machine, (step.from, to), drawn.clone(), &upkeep);
+            // After a branch that stays, the condition must end and come again for another draw. Its events are spent.
+            let stands = if to == step.from { condition.clone() } else { Condition::TRUE };
+            self.react(chooser, (outcome, WAITING), !here.clone().and(stands), &upkeep);
+            for &recorder in memory.iter().filter(|_| to == step.from) {
+                let spent =
+                    if self.builder.out.model.machines[recorder].states.len() > SPARED { SPARED } else { WAITING };
+                self.react(recorder, (OCCURRED, spent), drawn.clone().and(here.clone()), &upkeep);
+            }
+        }
+    }
+}
