@@ -137,6 +137,29 @@ fn the_features_work_inside_emv2() {
 }
 
 #[test]
+fn the_features_work_in_slim_and_no_edit_makes_one_panic() {
+    let (mut snapshot, _) = workspace(&[]);
+    let (text, random) = (read("examples/gps/gps.slim"), &mut rand_chacha::ChaCha8Rng::seed_from_u64(1));
+    let file = snapshot.database.add_files([("/w/gps.slim".into(), text.as_str().into())])[0];
+    let position = Position { file, offset: (text.find("gps.healthy").unwrap() as u32 + 5).into() };
+    assert_eq!(
+        line(&snapshot, faultnet_ide::definitions(&snapshot, position)[0]),
+        "healthy: out data port bool default true;"
+    );
+    assert_mentions(&faultnet_ide::hover(&snapshot, position, &|_| String::new()).unwrap().1, &["bool default true"]);
+    assert!(faultnet_ide::outline(&snapshot, file).iter().any(|it| it.children.iter().any(|it| it.name == "tracking")));
+    for _ in 0..300 {
+        let broken = edited(&edited(&text, random), random);
+        snapshot.database.set_text(file, broken.as_str().into());
+        assert!(
+            findings(&snapshot, &[file])
+                .iter()
+                .all(|it| broken.get(std::ops::Range::<usize>::from(it.location.range)).is_some())
+        );
+    }
+}
+
+#[test]
 fn the_structure_of_a_file_is_given() {
     let (snapshot, files, position) = at(&[EXAMPLE_MODEL.into()], "-[Fa$ult]");
     let outline = faultnet_ide::outline(&snapshot, files[0]);

@@ -12,5 +12,6 @@ mod input;
 mod patterns;
 mod semantics;
 mod server;
+mod simulation;
 mod solvers;
 mod support;

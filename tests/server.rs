@@ -138,6 +138,16 @@ fn positions_count_in_the_agreed_encoding() {
 }
 
 #[test]
+fn a_simulation_tells_its_estimate_on_the_way() {
+    let mut client = Client::start(json!({}));
+    let id = client
+        .send("faultnet/simulate", json!({"uri": client.uri("computer.aadl"), "within": "1000", "epsilon": 0.005}));
+    assert!(client.wait(|it| it["method"] == "faultnet/estimate")["params"]["runs"].as_u64() < Some(70_000));
+    let found = client.wait(|it| it["id"] == id && it["method"].is_null());
+    assert!((found["result"]["probability"].as_f64().unwrap() - (1.0 - (-1.06f64).exp())).abs() < 0.005);
+}
+
+#[test]
 fn regenerating_writes_each_iteration_to_the_output_folder() {
     let mut client = Client::start(json!({}));
     client.ask(

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{assert_close, evaluation, run_on, solve, solved};
 
 /// Units with the given failure rates, of which `needed` must be down for the system to be. A surge fails them all.
-fn fleet(rates: &[f64], repair: f64, surge: Option<f64>, needed: usize) -> String {
+pub(crate) fn fleet(rates: &[f64], repair: f64, surge: Option<f64>, needed: usize) -> String {
     let each = |line: &dyn Fn(usize) -> String| (0..rates.len()).map(line).collect::<Vec<_>>();
     let units = each(&|it| format!("u{it}: device Load;")).concat();
     let own_rates = each(&|it| format!("Occurrence => poisson {:e} applies to u{it} error Fault;", rates[it])).concat();

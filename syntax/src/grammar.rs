@@ -10,6 +10,7 @@ mod names;
 mod packages;
 mod properties;
 mod property_sets;
+pub(crate) mod slim;
 
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;

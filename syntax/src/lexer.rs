@@ -94,6 +94,14 @@ enum Raw {
     #[token("^", |_| Caret)]
     #[token("@", |_| At)]
     #[token("!", |_| Bang)]
+    #[token("=", |_| Equal)]
+    #[token("!=", |_| NotEqual)]
+    #[token("<", |_| Less)]
+    #[token("<=", |_| LessEqual)]
+    #[token(">", |_| Greater)]
+    #[token(">=", |_| GreaterEqual)]
+    #[token(":=", |_| Assign)]
+    #[token("'", |_| Prime)]
     Plain(SyntaxKind),
 }
 

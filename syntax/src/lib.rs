@@ -39,11 +39,25 @@ impl Parse {
     }
 }
 
-/// Parses one file, which must be shorter than 4 GiB.
+/// Parses one AADL file, which must be shorter than 4 GiB.
 pub fn parse(text: &str) -> Parse {
+    parse_as(text, grammar::source_file)
+}
+
+/// Parses one SLIM file.
+pub fn parse_slim(text: &str) -> Parse {
+    parse_as(text, grammar::slim::source_file)
+}
+
+/// Parses one SLIM expression.
+pub fn parse_slim_expression(text: &str) -> Parse {
+    parse_as(text, grammar::slim::lone_expression)
+}
+
+fn parse_as(text: &str, rule: fn(&mut parser::Parser)) -> Parse {
     let lexed = lexer::lex(text);
     let mut parser = parser::Parser::new(text, &lexed.tokens);
-    grammar::source_file(&mut parser);
+    rule(&mut parser);
     let (events, mut errors) = parser.finish();
     errors.extend(lexed.errors);
     errors.sort_by_key(|error| error.range.start());

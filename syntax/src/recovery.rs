@@ -50,7 +50,9 @@ impl Parser<'_> {
                 if boundary(self) && (token.starts_line || token.kind == AnnexClose) {
                     break;
                 }
-                if token.starts_line && tried < MOST_LINES_TRIED && (braces == 0 || resume >= failure) {
+                // Inside braces, a line that parses may be part of them, unless it declares a name or is a transition.
+                let is_outside = braces == 0 || resume >= failure || matches!(self.nth(1), Colon | Comma | Minus);
+                if token.starts_line && tried < MOST_LINES_TRIED && is_outside {
                     tried += 1;
                     follower(self);
                     if !self.stopped && self.position > resume {

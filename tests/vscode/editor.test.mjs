@@ -291,6 +291,23 @@ scenario("after a restart of the server, the lens gives the availability and ope
   });
 });
 
+scenario("an EMV2 system has a preview", async () => {
+  await showPreview(["pumps/pumps.aadl", "system implementation"]);
+  await button("Net").click();
+  await node("a.Unpowered").waitFor();
+  await code.screenshot("pumps-net");
+});
+
+scenario("a SLIM model is simulated, and the estimate converges", async () => {
+  await code.open("gps/tank.slim", "system implementation");
+  await code.command("faultnet: Simulate");
+  await preview.locator("input[name=reach]").fill("overfull");
+  await button("Simulate").click();
+  await says(preview.locator(".estimate"), /Probability 0\.2[45].* runs\. Done/);
+  await preview.locator(".estimate .plot").waitFor();
+  await code.screenshot("tank-simulation");
+});
+
 for (const [theme, kind] of [
   ["Light Modern", "light"],
   ["Dark Modern", "dark"],

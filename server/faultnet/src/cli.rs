@@ -10,6 +10,7 @@ mod progress;
 mod report;
 mod sarif;
 mod session;
+mod simulate;
 mod solve;
 mod sweep;
 mod text;
@@ -63,6 +64,7 @@ pub(crate) fn run() -> ExitCode {
         Command::Iterations(arguments) => iterations::run(&mut session, arguments),
         Command::Net(arguments) => net::run(&mut session, arguments),
         Command::Sweep(arguments) => sweep::run(&mut session, arguments),
+        Command::Simulate(arguments) => simulate::run(&mut session, arguments),
         Command::Fmt(arguments) => fmt::run(&mut session, arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

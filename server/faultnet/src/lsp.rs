@@ -13,6 +13,7 @@ mod handlers;
 mod navigation;
 mod preview;
 mod progress;
+mod simulation;
 mod state;
 mod transport;
 
@@ -36,6 +37,7 @@ pub(crate) fn serve() -> ExitCode {
             .custom_method("faultnet/measures", Server::measures)
             .custom_method("faultnet/sensitivities", Server::sensitivities)
             .custom_method("faultnet/sweep", Server::sweep)
+            .custom_method("faultnet/simulate", Server::simulate)
             .custom_method("faultnet/failAnalysis", Server::fail_analysis)
             .finish();
         transport::run(service, socket).await

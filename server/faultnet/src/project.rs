@@ -54,7 +54,7 @@ pub(crate) fn normalised(path: &Path) -> PathBuf {
 }
 
 pub(crate) fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|it| ["aadl", "aadl2"].iter().any(|known| it.eq_ignore_ascii_case(known)))
+    path.extension().is_some_and(|it| ["aadl", "aadl2", "slim"].iter().any(|known| it.eq_ignore_ascii_case(known)))
 }
 
 /// The source files and the configuration files below a folder, in order. Hidden folders, build folders, loops of

@@ -110,7 +110,7 @@ impl Evaluation {
     /// A failure in the model's terms; nothing for a cancellation.
     pub fn explain(&self, net: &Net, failure: &Failure, limits: faultnet_markov::Limits) -> Option<Diagnostic> {
         let root = &self.model.root;
-        let advice = ", or solve an earlier iteration";
+        let advice = ", or estimate the measure with `faultnet simulate`, which needs no state space";
         Some(match failure {
             Failure::Cancelled => return None,
             Failure::TooManyStates => limit::raisable(
@@ -131,7 +131,7 @@ impl Evaluation {
             Failure::NotExponential(it) => unsupported::at(
                 net.transitions[*it].span,
                 "a delay that is not exponential in a Markov chain",
-                "Give it a rate, or split it into stages that have one.",
+                "Use `faultnet simulate`, which can.",
             ),
             Failure::NoValue(it) => unsupported::at(
                 net.transitions[*it].span,

@@ -16,6 +16,7 @@ mod reference_page;
 mod rename;
 mod scratch;
 mod settings;
+mod simulation;
 mod structure;
 
 use std::path::Path;
@@ -40,6 +41,7 @@ pub use reference_page::diagnostics_page;
 pub use rename::{Rename, renamable};
 pub use scratch::{Scratch, Texts};
 pub use settings::{Project, Settings, TimeUnit};
+pub use simulation::{Experiment, Simulation};
 pub use structure::{Symbol, folds, outline, selections, workspace_symbols};
 
 /// The workspace at one moment. The next change to the database cancels the work on it, and waits until it is dropped.

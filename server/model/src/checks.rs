@@ -78,6 +78,7 @@ pub fn syntax_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
 pub fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     let mut all = syntax_diagnostics(db, file);
     all.extend(declaration_diagnostics(db, file).iter().cloned());
+    all.extend(crate::slim::findings(db, file).diagnostics.iter().cloned());
     all.extend(roots(db).cycle_diagnostics(db, file));
     all.extend(behaviour_diagnostics(db).get(&file).into_iter().flatten().cloned());
     let mut seen = FxHashSet::default();
@@ -107,12 +108,19 @@ pub fn references_in(db: &Db, file: File) -> Vec<Reference> {
     let own = declarations(db, file).iter().flat_map(|&it| &resolve(db, it).references);
     let from_roots = root_findings(db).flat_map(|it| &it.references).filter(|it| it.span.file == file);
     let mut seen = FxHashSet::default();
-    own.chain(from_roots).copied().filter(|it| seen.insert(*it)).collect()
+    own.chain(from_roots)
+        .chain(&crate::slim::findings(db, file).references)
+        .copied()
+        .filter(|it| seen.insert(*it))
+        .collect()
 }
 
 /// What the name at an offset refers to.
 pub fn references_at(db: &Db, file: File, offset: TextSize) -> Vec<Reference> {
-    let Some((declaration, start)) = declaration_at(db, file, offset) else { return Vec::new() };
+    let Some((declaration, start)) = declaration_at(db, file, offset) else {
+        let all = crate::slim::findings(db, file).references.iter();
+        return all.filter(|it| it.span.range.contains_inclusive(offset)).copied().collect();
+    };
     let is_here = |it: &&Reference| {
         it.span.file == file
             && it.span.anchor == declaration.anchor(db)
@@ -134,7 +142,9 @@ pub fn partners(db: &Db) -> Vec<(Span, Span)> {
 
 /// The names that could stand where [`crate::COMPLETION_MARKER`] does, which is at `offset`.
 pub fn candidates_at_marker(db: &Db, file: File, offset: TextSize) -> Vec<Candidate> {
-    let Some((declaration, _)) = declaration_at(db, file, offset) else { return Vec::new() };
+    let Some((declaration, _)) = declaration_at(db, file, offset) else {
+        return crate::slim::findings(db, file).completions.clone();
+    };
     let own = &resolve(db, declaration).completions;
     if own.is_empty() { root_findings(db).flat_map(|it| &it.completions).cloned().collect() } else { own.clone() }
 }

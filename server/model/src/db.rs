@@ -97,7 +97,11 @@ pub fn files(db: &Db) -> &[File] {
 /// The tree of a file.
 #[salsa::tracked(returns(ref), no_eq)]
 pub fn parse(db: &dyn salsa::Database, file: File) -> faultnet_syntax::Parse {
-    faultnet_syntax::parse(file.text(db))
+    if crate::is_slim(file.path(db)) {
+        faultnet_syntax::parse_slim(file.text(db))
+    } else {
+        faultnet_syntax::parse(file.text(db))
+    }
 }
 
 /// The lines of a file. A lone carriage return ends a line too, as it does in editors.

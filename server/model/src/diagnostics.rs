@@ -38,8 +38,10 @@ pub(crate) mod overlapping_guards;
 pub mod race;
 pub(crate) mod self_loop_event;
 pub(crate) mod self_loop_in_propagation;
+pub mod stuck_run;
 pub(crate) mod syntax;
 mod timed_from_vanishing_state;
+pub(crate) mod type_error;
 pub(crate) mod unhandled_type;
 pub(crate) mod unmatched_in_propagation;
 pub(crate) mod unmatched_out_propagation;
@@ -57,7 +59,7 @@ codes! {
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
-    absorbing_state, no_failed_state, not_converged, limit,
+    absorbing_state, no_failed_state, not_converged, limit, type_error, stuck_run,
 }
 
 /// The model that the examples change. It has no findings.

@@ -84,7 +84,9 @@ pub(crate) struct Placed<'db>(Declaration<'db>, TextRange);
 #[salsa::tracked(returns(ref))]
 pub(crate) fn placed<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Placed<'db>> {
     let mut collector = Collector { db, file, found: Vec::new(), seen: FxHashMap::default() };
-    collector.container(&parse(db, file).syntax(), &SmolStr::default(), false);
+    if !crate::is_slim(file.path(db)) {
+        collector.container(&parse(db, file).syntax(), &SmolStr::default(), false);
+    }
     collector.found
 }
 

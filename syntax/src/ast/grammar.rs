@@ -90,6 +90,8 @@ macro_rules! nodes {
             Branch { target: one Typed, weight: one Term }
             ModeMapping {}
             PropagationPath {}
+
+            Deadline {}
         }
     };
 }

@@ -5,6 +5,9 @@ use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 use crate::recovery::{Boundary, Rule};
 
+/// Reads one item of a section.
+type ItemRule = fn(&mut Parser);
+
 const CATEGORIES: &[SyntaxKind] =
     &[AbstractKw, BusKw, DataKw, DeviceKw, MemoryKw, ProcessKw, ProcessorKw, SubprogramKw, SystemKw, ThreadKw];
 
@@ -69,7 +72,7 @@ pub(super) fn extends(p: &mut Parser) {
 }
 
 /// The number of words in the heading of the section that starts here, and the rule for its items.
-fn section_here(p: &Parser) -> Option<(usize, fn(&mut Parser))> {
+fn section_here(p: &Parser) -> Option<(usize, ItemRule)> {
     Some(match (p.current(), p.nth(1)) {
         (_, Colon) => return None,
         (PrototypesKw, _) => (1, members::prototype),

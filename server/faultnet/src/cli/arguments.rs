@@ -45,6 +45,11 @@ pub(super) enum Command {
         after_help = "Examples:\n  faultnet sweep models/ --vary lambda=1e-6..1e-3 --log\n  faultnet sweep models/ --vary gps.Fail=1e-5..1e-3 --format svg -o gps.svg"
     )]
     Sweep(Sweep),
+    /// Estimate the probability of reaching a condition within a time, by random runs
+    #[command(
+        after_help = "Examples:\n  faultnet simulate models/ --within 1000 --rare\n  faultnet simulate gps.slim --reach \"gps.error = error:hot\" --within \"2 hour\" --strategy asap --trace"
+    )]
+    Simulate(Simulate),
     /// Format models in place
     #[command(after_help = "Examples:\n  faultnet fmt models/\n  faultnet fmt models/ --check")]
     Fmt(Fmt),
@@ -61,6 +66,7 @@ impl Command {
             Command::Check(it) => it.format == CheckFormat::Json,
             Command::Iterations(it) => it.format == PlainFormat::Json,
             Command::Net(it) => it.format == Some(NetFormat::Json) && it.output.is_none(),
+            Command::Simulate(it) => it.format == PlainFormat::Json,
             Command::Solve(it) => it.format == TableFormat::Json,
             Command::Sweep(it) => it.format == SweepFormat::Json && it.output.is_none(),
             Command::Lsp { .. } | Command::Fmt(_) | Command::Completions { .. } => false,
@@ -129,6 +135,37 @@ pub(super) struct Sweep {
     /// Write to this file in place of stdout
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    #[command(flatten)]
+    pub(super) system: System,
+    /// The condition, such as "cpu.error = error:Failed" [default: the failed class]
+    #[arg(long, value_name = "EXPR")]
+    pub(super) reach: Option<String>,
+    /// The time bound, such as 1000 or "65 sec"
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    pub(super) within: String,
+    /// How a SLIM model chooses its delays
+    #[arg(long, default_value = "progressive", value_parser = faultnet_sim::Strategy::NAMES)]
+    pub(super) strategy: String,
+    /// The error of the estimate [default: 0.01, or with --rare a relative 0.05]
+    #[arg(long, value_name = "E")]
+    pub(super) epsilon: Option<f64>,
+    /// The probability that the error is larger
+    #[arg(long, value_name = "D", default_value_t = 0.05)]
+    pub(super) delta: f64,
+    /// Use importance sampling, and stop at a relative error
+    #[arg(long)]
+    pub(super) rare: bool,
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(super) seed: u64,
+    /// Print one run that reaches the condition
+    #[arg(long)]
+    pub(super) trace: bool,
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: PlainFormat,
 }
 
 #[derive(Args)]

@@ -10,7 +10,7 @@ use crate::project::{self, Problem, encoding};
 pub(super) fn run(session: &mut Session, arguments: &Fmt) -> Outcome {
     session.load(&arguments.paths, false)?;
     let (snapshot, mut listing) = (session.workspace.snapshot(), String::new());
-    for file in session.files.clone() {
+    for file in session.files.clone().into_iter().filter(|it| !faultnet_model::is_slim(it.path(snapshot.db()))) {
         let path = file.path(snapshot.db());
         let bytes = project::read_bytes(path).map_err(|problem| session.fail(problem))?;
         let decoded = encoding::decode(&bytes);

@@ -67,22 +67,23 @@ pub(super) fn explore_for_ever(server: &Server, wakes: &Receiver<()>) {
         if client_has(&server.state().capabilities, "/experimental/faultnetPreview") {
             server.runtime.spawn(async move { client.send_notification::<Changed>(serde_json::json!({})).await });
         }
-        if guarded(|| explore(server)).is_ok_and(|changed| changed) {
-            _ = server.publisher.send(None);
-            let client = server.client.clone();
-            if client_has(&server.state().capabilities, "/workspace/codeLens/refreshSupport") {
-                server.runtime.spawn(async move { client.code_lens_refresh().await });
-            }
-        }
+        _ = guarded(|| explore(server));
     }
 }
 
-/// Whether anything is different now.
-fn explore(server: &Server) -> Result<bool> {
+fn announce(server: &Server) {
+    _ = server.publisher.send(None);
+    let client = server.client.clone();
+    if client_has(&server.state().capabilities, "/workspace/codeLens/refreshSupport") {
+        server.runtime.spawn(async move { client.code_lens_refresh().await });
+    }
+}
+
+fn explore(server: &Server) -> Result<()> {
     let mut state = server.state();
     let (job, known, view) = (state.job(), state.explored.clone(), state.view());
     drop(state);
-    let roots: Vec<(File, String, Checked)> = view.query(|view| {
+    let mut roots: Vec<(File, String, Checked)> = view.query(|view| {
         let is_sound = |file: File| view.snapshot.project(file.path(view.db())).is_none_or(|it| !it.is_broken);
         let roots = Root::finished(view.db())
             .into_iter()
@@ -92,6 +93,8 @@ fn explore(server: &Server) -> Result<bool> {
             .filter_map(|(root, name)| Some((name.span.file(), name.to_string(), Checked::new(&view.snapshot, root)?)))
             .collect())
     })?;
+    // A large system must not keep a small one waiting.
+    roots.sort_by_key(|(.., it)| it.iterations.iter().flatten().map(|it| it.model.machines.len()).sum::<usize>());
     let (mut explored, mut reporter) = (Vec::new(), None);
     for (file, root, checked) in roots {
         if let Some(same) = known.iter().find(|it| (it.file, &it.root, &it.checked) == (file, &root, &checked)) {
@@ -108,11 +111,23 @@ fn explore(server: &Server) -> Result<bool> {
         if job.0.load(std::sync::atomic::Ordering::Relaxed) {
             return Err(Error::content_modified());
         }
+        let others = server
+            .state()
+            .explored
+            .iter()
+            .filter(|it| (it.file, &it.root) != (file, &root))
+            .cloned()
+            .collect::<Vec<_>>();
         explored.push(Explored { file, root, checked, diagnostics, summary });
+        server.state().explored = Arc::new(others.into_iter().chain(explored.last().cloned()).collect());
+        announce(server);
     }
-    let changed = reporter.is_some() || explored.len() != known.len();
+    let has_lost_some = explored.len() != server.state().explored.len();
     server.state().explored = Arc::new(explored);
-    Ok(changed)
+    if has_lost_some {
+        announce(server);
+    }
+    Ok(())
 }
 
 fn summary(evaluation: &Evaluation, control: Control) -> Option<String> {

@@ -170,7 +170,7 @@ impl View {
     /// One edit, which spares what is the same at both ends. None if the file has syntax errors.
     pub(super) fn formatted(&self, file: File) -> Option<Vec<TextEdit>> {
         let old: &str = file.text(self.db());
-        let new = faultnet_syntax::format(old)?;
+        let new = faultnet_syntax::format(old).filter(|_| !faultnet_model::is_slim(file.path(self.db())))?;
         let same = |a: &mut dyn Iterator<Item = &str>, b: &mut dyn Iterator<Item = &str>| {
             a.zip(b).take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>()
         };

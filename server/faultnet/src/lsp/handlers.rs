@@ -52,7 +52,7 @@ impl LanguageServer for Server {
         self.change(None, |_| {});
         if client_has(&self.state().capabilities, "/workspace/didChangeWatchedFiles/dynamicRegistration") {
             // A folder that is moved or deleted is reported as itself, not file by file.
-            let watchers = json!({"watchers": [{"globPattern": "**/*.{aadl,AADL,aadl2,toml}"}, {"globPattern": "**/*", "kind": 5}]});
+            let watchers = json!({"watchers": [{"globPattern": "**/*.{aadl,AADL,aadl2,slim,toml}"}, {"globPattern": "**/*", "kind": 5}]});
             let registration = Registration {
                 id: "files".into(),
                 method: "workspace/didChangeWatchedFiles".into(),

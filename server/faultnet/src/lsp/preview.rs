@@ -82,7 +82,7 @@ impl View {
         roots
     }
 
-    fn prepare(&self, target: &Target) -> Result<std::result::Result<Prepared, Vec<Diagnostic>>> {
+    pub(super) fn prepare(&self, target: &Target) -> Result<std::result::Result<Prepared, Vec<Diagnostic>>> {
         let (db, file) =
             (self.db(), self.file(&target.uri).ok_or_else(|| refusal("The file of this system is gone."))?);
         let named = |name: &String| {
@@ -168,6 +168,12 @@ impl Server {
             })
         };
         self.query_file(target.uri, move |view, file| {
+            if faultnet_model::is_slim(file.path(view.db())) {
+                let target = |root: faultnet_model::Name| {
+                    Some(Target { uri: view.uri(file)?, root: Some(root.to_string()), iteration: None })
+                };
+                return faultnet_model::slim_roots(view.db(), file).into_iter().map(target).collect();
+            }
             view.roots_of(file).into_iter().map(|root| describe(view, root)).collect()
         })
         .await

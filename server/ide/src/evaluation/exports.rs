@@ -69,7 +69,7 @@ impl Evaluation {
             Refusal::NotExponential(it) => vec![unsupported::at(
                 plain.transitions[it].span,
                 "a delay that is not exponential as part of a GSPN",
-                "Give it a rate, or split it into stages that have one.",
+                "Use `faultnet simulate`, which can.",
             )],
         })
     }

@@ -44,6 +44,13 @@ impl Evaluation {
         results.pop().map(|results| Measured { results, diagnostics }).ok_or(Vec::new())
     }
 
+    /// The failed states, each with its machine; nothing if there are none.
+    pub(crate) fn failed_class(&self) -> Result<Option<faultnet_gspn::Condition<(usize, usize)>>, Diagnostic> {
+        use faultnet_gspn::Condition;
+        let states = |focus: Focus| Condition::any(focus.failed.iter().map(|&it| Condition::Atom((focus.machine, it))));
+        Ok(self.focus(&Question::default())?.map(states))
+    }
+
     /// The results at each point of `values`.
     pub(super) fn solve_at(
         &self,

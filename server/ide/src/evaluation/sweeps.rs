@@ -12,6 +12,9 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Evaluation, Question, Results};
 use crate::Settings;
 
+/// The names that share one value, its place, and whether it is a probability.
+type Factor = (IndexSet<String>, Span, bool);
+
 /// A name that no model can have.
 const VARIED: &str = "varied value";
 
@@ -137,7 +140,7 @@ impl Evaluation {
         const STEP: f64 = 1e-4;
         const MOST: usize = 60;
         let (mut model, mut base) = (Arc::unwrap_or_clone(self.model.clone()), self.settings.parameters.clone());
-        let mut factors: IndexMap<Key, (IndexSet<String>, Span, bool)> = IndexMap::new();
+        let mut factors: IndexMap<Key, Factor> = IndexMap::new();
         let mut numbered: IndexSet<Span> = IndexSet::new();
         model.for_each_occurrence_mut(|[path, _], feature, occurrence| {
             let (span, is_probability) = (occurrence.span, occurrence.probability().is_some());
@@ -172,18 +175,11 @@ impl Evaluation {
             Evaluation { model: Arc::new(model), ..self.clone() }.at_points(points, question, control)?.results;
         let uses_mttf = results[0].measures.availability == Some(0.0);
         let result = |it: &Results| if uses_mttf { it.measures.mttf.flatten() } else { it.measures.unavailability };
-        let sensitivity =
-            |((key, (names, span, is_probability)), moved): ((Key, (IndexSet<String>, Span, bool)), &Results)| {
-                let elasticity = (result(moved)? / result(&results[0])?).ln() / (1.0 - STEP).ln();
-                let name = names.into_iter().collect::<Vec<_>>().join(" + ");
-                elasticity.is_finite().then(|| Sensitivity {
-                    name,
-                    span,
-                    value: value(&key),
-                    is_probability,
-                    elasticity,
-                })
-            };
+        let sensitivity = |((key, (names, span, is_probability)), moved): ((Key, Factor), &Results)| {
+            let elasticity = (result(moved)? / result(&results[0])?).ln() / (1.0 - STEP).ln();
+            let name = names.into_iter().collect::<Vec<_>>().join(" + ");
+            elasticity.is_finite().then(|| Sensitivity { name, span, value: value(&key), is_probability, elasticity })
+        };
         let mut ranked: Vec<Sensitivity> = factors.into_iter().zip(&results[1..]).filter_map(sensitivity).collect();
         ranked.sort_by(|a, b| b.elasticity.abs().total_cmp(&a.elasticity.abs()));
         Ok((ranked, if uses_mttf { "mttf" } else { "unavailability" }))

@@ -11,6 +11,9 @@ use crate::measures::{self, FirstFailure, Measures, MeasuresAt, Subject, Times};
 use crate::parts::{Part, split};
 use crate::{Control, Failure, Progress};
 
+/// A chain, and the states in which it ends.
+type JointChain = (Explored, Vec<bool>);
+
 /// The whole chain is preferred up to this size, since it also gives the maintainability.
 const WHOLE_CHAIN: f64 = 20_000.0;
 /// The most atoms in all the partly evaluated conditions that are kept at one time.
@@ -172,7 +175,7 @@ struct PartSolver<'a> {
     pieces: &'a [(Vec<usize>, Vec<usize>)],
     parts: &'a [Solved],
     /// The chains of the parts together, up to the first failure and up to the first catastrophe, with their ends.
-    joint: [Option<Result<(Explored, Vec<bool>), Failure>>; 2],
+    joint: [Option<Result<JointChain, Failure>>; 2],
 }
 
 impl PartSolver<'_> {
@@ -325,7 +328,7 @@ impl PartSolver<'_> {
         Ok(first)
     }
 
-    fn joint(&mut self, slot: usize, end: &When) -> Result<&(Explored, Vec<bool>), Failure> {
+    fn joint(&mut self, slot: usize, end: &When) -> Result<&JointChain, Failure> {
         let explore = || {
             let read: rustc_hash::FxHashSet<usize> = end.atoms().into_iter().map(|(place, _)| place).collect();
             let relevant = self.pieces.iter().filter(|(places, _)| places.iter().any(|place| read.contains(place)));

@@ -20,3 +20,13 @@ pub(crate) fn extends_itself(span: Span, name: &str) -> Diagnostic {
 pub(crate) fn contains_itself(span: Span, classifier: &str) -> Diagnostic {
     CODE.at(span, format!("`{classifier}` contains itself through this subcomponent, so its instance has no end. Give the subcomponent another classifier."))
 }
+
+pub(crate) fn flows<'a>(span: Span, through: impl Iterator<Item = &'a crate::Name>) -> Diagnostic {
+    CODE.at(
+        span,
+        format!(
+            "the flows of {} form a cycle, so they have no value. Break it with an effect.",
+            crate::listed(through)
+        ),
+    )
+}

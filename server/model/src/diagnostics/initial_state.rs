@@ -86,3 +86,7 @@ pub(crate) fn check_behavior(behavior: &hir::Emv2) -> Option<Diagnostic> {
         _ => None,
     }
 }
+
+pub(crate) fn not_one_first_mode(span: crate::Span) -> Diagnostic {
+    CODE.at(span, "exactly one of these modes or states must be `initial` or `activation`.")
+}

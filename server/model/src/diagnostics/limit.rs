@@ -21,7 +21,7 @@ pub fn raisable(span: Span, what: &str, setting: &str, advice: &str) -> Diagnost
 
 pub fn instant(root: &crate::Name) -> Diagnostic {
     let message = format!(
-        "one instant of `{root}` has too many outcomes to list: more than `states` under `[limits]` in faultnet.toml, or than the fixed limit of 500,000. Too many probabilities are drawn at once, or too many steps compete. Give some of them a delay."
+        "one instant of `{root}` has too many outcomes to list: more than `states` under `[limits]` in faultnet.toml, or than the fixed limit of 500,000. Too many probabilities are drawn at once, or too many steps compete. `faultnet simulate` needs no such list."
     );
     CODE.at(root.span, message)
 }

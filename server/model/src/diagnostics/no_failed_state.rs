@@ -18,3 +18,10 @@ pub fn at(model: &Model) -> Diagnostic {
         None => format!("`{root}` has no state mapping that says when it has failed, so only its components have measures. Give it an error model with a state `Failed`, derived from its subcomponents."),
     })
 }
+
+pub fn nothing_to_reach(root: &crate::Name) -> Diagnostic {
+    let message = format!(
+        "no state of `{root}` counts as failed, so there is nothing to estimate. Give a condition with `--reach`."
+    );
+    Diagnostic { severity: Severity::Error, ..CODE.at(root.span, message) }
+}

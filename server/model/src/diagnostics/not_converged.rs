@@ -12,3 +12,7 @@ pub(crate) const CODE: Code = Code {
 pub fn at(root: &Name, measure: &str) -> Diagnostic {
     CODE.at(root.span, format!("no solver reached the required accuracy for {measure} of `{root}`, so no number is given. Make the fastest events `fixed`."))
 }
+
+pub fn simulation(root: &crate::Name, runs: u64, hits: u64) -> Diagnostic {
+    CODE.at(root.span, format!("{hits} of {runs} weighted runs reached the goal, too few for the precision that was asked. The goal may be unreachable."))
+}

@@ -190,7 +190,8 @@ impl Lowering {
             let operand = match child {
                 faultnet_syntax::NodeOrToken::Node(operand) => self.expression(&ast::Expression::cast(operand)?)?,
                 faultnet_syntax::NodeOrToken::Token(token) if token.kind() == SyntaxKind::Number => {
-                    let number = dependability::Number::parse(token.text());
+                    // A typographic minus in the exponent has its syntax error.
+                    let number = dependability::Number::parse(&token.text().replace(|it: char| !it.is_ascii(), "-"));
                     if number.is_none() {
                         self.diagnostics.push(invalid_occurrence::unreadable(&self.token_name(&token)));
                     }

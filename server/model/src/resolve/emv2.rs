@@ -95,7 +95,7 @@ impl<'db> Resolver<'db> {
         }
         match &item.kind {
             ItemKind::Type { parent } => {
-                parent.iter().for_each(|it| _ = self.error_type(own, it));
+                parent.iter().for_each(|it| self.error_type(own, it));
                 if let Some(name) = item.name.as_ref().filter(|_| scope::type_ancestors(db, (own, index)).1) {
                     self.findings.report(cyclic_definition::extends_itself(name.span, &name.text));
                 }

@@ -8,6 +8,9 @@ use crate::instance::{Binding, Bound, End, Route};
 use crate::lower::When;
 use crate::name::Key;
 
+/// What tells one channel along a route from another, so that each is opened once.
+type ChannelKey = (usize, usize, Vec<usize>, bool, Option<Hop>);
+
 /// One way from a sender to the actor that holds the channel.
 #[derive(Clone)]
 pub(super) struct Channel {
@@ -143,7 +146,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         route: &Route,
         bindings: &BindingsOf<'_, 'db>,
         switches: &[bool],
-        opened: &mut FxHashSet<(usize, usize, Vec<usize>, bool, Option<Hop>)>,
+        opened: &mut FxHashSet<ChannelKey>,
     ) {
         let instance = self.builder.instance;
         let ends: Vec<&End> = instance.ends(route).collect();

@@ -10,6 +10,9 @@ use crate::lower::{LAST_ITERATION, Step, When};
 use crate::name::{Key, Name};
 use crate::span::Span;
 
+/// One signal as it reaches a receiver, with the condition of each way there.
+type Arrival = (Emission, DependencyClass, Vec<When>, usize);
+
 /// A propagation with no partner: the instances where it has none, and an error model nearby that could be one.
 #[derive(Default)]
 pub(crate) struct Unmatched {
@@ -63,8 +66,7 @@ impl FirstAnnex<'_, '_, '_> {
         let Some(running) = self.actors[actor].running.clone().filter(|it| !it.is_derived) else { return };
         let steps: Vec<&Step> = running.behaviour.steps.iter().filter(|step| step.kind == TriggerKind::In).collect();
         // A signal that arrives by several ways is still one signal.
-        let mut arrivals: IndexMap<usize, IndexMap<usize, (Emission, DependencyClass, Vec<When>, usize)>> =
-            IndexMap::new();
+        let mut arrivals: IndexMap<usize, IndexMap<usize, Arrival>> = IndexMap::new();
         for channel in self.actors[actor].incoming.iter().filter(|it| it.is_received && it.carries_errors) {
             let guarded = self.actors[actor].guarded_in.iter().filter(|(ports, _)| covers(ports, &channel.port));
             let by_name = !Condition::any(guarded.map(|(_, when)| when.clone()));

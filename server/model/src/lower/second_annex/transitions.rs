@@ -191,7 +191,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let (drawn, upkeep) = (Atom::state(chooser, outcome), Self::upkeep(&name.text, span));
             self.react(machine, (step.from, to), drawn.clone(), &upkeep);
             // After a branch that stays, the condition must end and come again for another draw. Its events are spent.
-            let stands = if to == step.from { condition.clone() } else { Condition::TRUE };
+            let pending = memory.iter().map(|&it| Atom::state(it, OCCURRED)).chain([condition.clone()]);
+            let stands = if to == step.from { Condition::any(pending) } else { Condition::TRUE };
             self.react(chooser, (outcome, WAITING), !here.clone().and(stands), &upkeep);
             for &recorder in memory.iter().filter(|_| to == step.from) {
                 let spent =

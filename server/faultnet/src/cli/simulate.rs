@@ -1,0 +1,107 @@
+//! `faultnet simulate`
+
+use faultnet_ide::{Experiment, Simulation, Snapshot, figures};
+use faultnet_model::{File, is_slim, listed, slim_roots};
+use faultnet_sim::{Estimate, Precision, Strategy};
+use serde_json::json;
+
+use super::arguments::{PlainFormat, Simulate};
+use super::report::Place;
+use super::{Outcome, Output, Session, Stop, progress};
+
+fn of_slim(
+    session: &mut Session,
+    snapshot: &Snapshot,
+    files: &[File],
+    arguments: &Simulate,
+) -> Result<Simulation, Stop> {
+    let (system, db) = (&arguments.system, snapshot.db());
+    let ([file], Some(reach), true) = (files, &arguments.reach, system.set.is_empty() && system.iteration.is_none())
+    else {
+        return Err(session.usage("a SLIM model is one file; it needs `--reach`, and has no symbols and no iterations"));
+    };
+    session.report(faultnet_model::file_diagnostics(db, *file));
+    let root = match (&system.root[..], &slim_roots(db, *file)[..]) {
+        _ if session.has_failed() => return Err(Stop::Failed),
+        ([named], _) => named.clone(),
+        ([], [only]) => only.to_string(),
+        (_, all) => return Err(session.usage(format!("choose one implementation with `--root`: {}", listed(all)))),
+    };
+    session.or_stop(Simulation::of_slim(snapshot, *file, &root, reach))
+}
+
+fn summary(found: &Estimate, precision: &Precision) -> String {
+    let (low, high, confidence) =
+        (figures::number(found.low), figures::number(found.high), figures::number(100.0 * (1.0 - precision.delta)));
+    let probability = found.probability.filter(|_| found.hits > 0).map_or("never seen".into(), figures::number);
+    format!(
+        "probability {probability}, between {low} and {high} with {confidence}% confidence, from {} runs",
+        found.runs
+    )
+}
+
+pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
+    let snapshot = session.open(&arguments.system)?;
+    let slim: Vec<File> = session.files.iter().copied().filter(|it| is_slim(it.path(snapshot.db()))).collect();
+    let simulation = if slim.len() == session.files.len() {
+        of_slim(session, &snapshot, &slim, arguments)?
+    } else {
+        let root = session.root(&snapshot, &arguments.system)?;
+        let evaluation = session.evaluation(&snapshot, root, &arguments.system)?;
+        session.or_stop(Simulation::of_aadl(&evaluation, arguments.reach.as_deref()))?
+    };
+    let (unit, epsilon) =
+        (simulation.time_unit(), arguments.epsilon.unwrap_or(if arguments.rare { 0.05 } else { 0.01 }));
+    let within = unit.read(&arguments.within).map_err(|message| session.usage(message))?;
+    let precision = Precision { epsilon, delta: arguments.delta, is_relative: arguments.rare, seed: arguments.seed };
+    let experiment =
+        Experiment { within, strategy: Strategy::named(&arguments.strategy).unwrap_or_default(), precision };
+    if let Some(fault) = experiment.fault() {
+        return Err(session.usage(fault));
+    }
+    let line = progress::Line::new();
+    let (found, story) =
+        session.or_stop(simulation.run(&experiment, &|| true, &mut |it| line.say(|| summary(it, &precision))))?;
+    drop(line);
+    if !found.converged {
+        session.report([faultnet_model::diagnostics::not_converged::simulation(
+            simulation.root(),
+            found.runs,
+            found.hits,
+        )]);
+    }
+    let (assumptions, story) = (simulation.assumptions(), story.filter(|_| arguments.trace).unwrap_or_default());
+    let place = |span: faultnet_model::Span| Place::of(snapshot.db(), span.locate(snapshot.db()));
+    if arguments.format == PlainFormat::Json {
+        let mut object = json!(found);
+        (object["root"], object["within"], object["time_unit"]) =
+            (json!(simulation.root().text.as_str()), json!(within), json!(unit.symbol));
+        object["trace"] = story.iter().map(|it| json!({"time": it.time, "step": it.description})).collect();
+        let located = assumptions.iter().map(|it| (place(it.span), &it.text));
+        object["assumptions"] = located
+            .map(|(at, text)| json!({"file": at.file, "line": at.start.0, "column": at.start.1, "message": text}))
+            .collect();
+        return Ok(Output::json(object));
+    }
+    let strategy = if slim.is_empty() { String::new() } else { format!(", strategy {}", arguments.strategy) };
+    let mut text = format!(
+        "{} within {} {}{strategy}, seed {}\n{}\n",
+        simulation.root(),
+        figures::number(within),
+        unit.symbol,
+        found.seed,
+        summary(&found, &precision)
+    );
+    if found.hits < 100 && !arguments.rare && slim.is_empty() {
+        text += "Few runs reached the goal; `--rare` estimates a small probability to a relative error.\n";
+    }
+    text.extend(
+        assumptions
+            .iter()
+            .map(|it| format!("assumed at {}:{}: {}\n", place(it.span).file, place(it.span).start.0, it.text)),
+    );
+    text.extend(
+        story.iter().map(|it| format!("{:>12} {}  {}\n", figures::number(it.time), unit.symbol, it.description)),
+    );
+    Ok(Output::text(text))
+}

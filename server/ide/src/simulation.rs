@@ -1,0 +1,118 @@
+//! A simulation of an AADL or a SLIM system, with its faults as diagnostics.
+
+use faultnet_gspn::{Condition, Net};
+use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, stuck_run, unsupported};
+use faultnet_model::hybrid::{Network, Term};
+use faultnet_model::{File, Name, reach_in_model, slim_network};
+use faultnet_sim::{
+    Estimate, HybridProcess, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness,
+};
+
+use crate::{Evaluation, Snapshot, TimeUnit};
+
+/// The last steps of a run that a diagnostic shows.
+const MOST_STEPS_SHOWN: usize = 20;
+
+/// A system and a goal. It needs no snapshot.
+pub enum Simulation {
+    Net(Evaluation, Box<Net>, Condition<usize>),
+    Slim(Network, Term),
+}
+
+#[derive(Clone, Copy)]
+pub struct Experiment {
+    /// In [`Simulation::time_unit`].
+    pub within: f64,
+    pub strategy: Strategy,
+    pub precision: Precision,
+}
+
+impl Experiment {
+    /// What is wrong with the numbers, if anything.
+    pub fn fault(&self) -> Option<&'static str> {
+        let is_fraction = |it: f64| (1e-6..1.0).contains(&it);
+        let is_sound = is_fraction(self.precision.epsilon) && (1e-300..1.0).contains(&self.precision.delta);
+        (!is_sound).then_some("epsilon must be at least 1e-6 and delta above 0, and both below 1")
+    }
+}
+
+impl Simulation {
+    /// With no condition, the goal is the failed class.
+    pub fn of_aadl(evaluation: &Evaluation, reach: Option<&str>) -> Result<Simulation, Vec<Diagnostic>> {
+        let net = evaluation.numeric_net()?;
+        let states = match reach {
+            Some(reach) => reach_in_model(&evaluation.model, reach)?,
+            None => evaluation
+                .failed_class()
+                .map_err(|it| vec![it])?
+                .ok_or_else(|| vec![no_failed_state::nothing_to_reach(&evaluation.model.root)])?,
+        };
+        let goal =
+            states.substitute(&mut |(machine, state), _| Condition::Atom(net.machines[machine].places.start + state));
+        Ok(Simulation::Net(evaluation.clone(), Box::new(net), goal))
+    }
+
+    pub fn of_slim(snapshot: &Snapshot, file: File, root: &str, reach: &str) -> Result<Simulation, Vec<Diagnostic>> {
+        slim_network(snapshot.db(), file, root, reach).map(|(network, goal)| Simulation::Slim(network, goal))
+    }
+
+    pub fn root(&self) -> &Name {
+        match self {
+            Simulation::Net(evaluation, ..) => &evaluation.model.root,
+            Simulation::Slim(network, _) => &network.root,
+        }
+    }
+
+    pub fn assumptions(&self) -> &[faultnet_model::dependability::Assumption] {
+        if let Simulation::Net(evaluation, ..) = self { &evaluation.model.assumptions } else { &[] }
+    }
+
+    pub fn time_unit(&self) -> TimeUnit {
+        if let Simulation::Net(evaluation, ..) = self { evaluation.settings.time_unit } else { TimeUnit::SECOND }
+    }
+
+    /// The estimate, and one run that reaches the goal.
+    pub fn run(
+        &self,
+        experiment: &Experiment,
+        goes_on: &(dyn Fn() -> bool + Sync),
+        watch: &mut dyn FnMut(&Estimate),
+    ) -> Result<(Estimate, Option<Story>), Vec<Diagnostic>> {
+        let Experiment { within, strategy, precision } = *experiment;
+        let process: Box<dyn Process> = match self {
+            Simulation::Net(evaluation, net, goal) => Box::new(
+                NetProcess::new(net, &evaluation.settings.parameters, goal.clone(), within, precision.is_relative)
+                    .map_err(|(transition, what)| {
+                        vec![unsupported::at(net.transitions[transition].span, &what, "Check this occurrence.")]
+                    })?,
+            ),
+            Simulation::Slim(..) if precision.is_relative => {
+                return Err(vec![unsupported::at(
+                    self.root().span,
+                    "rare events in SLIM",
+                    "Ask for an absolute error instead.",
+                )]);
+            }
+            Simulation::Slim(network, goal) => Box::new(HybridProcess { network, goal, within, strategy }),
+        };
+        let found = estimate(&*process, &precision, goes_on, watch)
+            .map_err(|(stuck, story)| vec![self.explain(&stuck, &story)])?;
+        let story = witness(&*process, &precision, &found);
+        Ok((found, story))
+    }
+
+    fn explain(&self, stuck: &Stuck, story: &Story) -> Diagnostic {
+        let (span, unit) = (story.last().map_or(self.root().span, |it| it.span), self.time_unit().symbol);
+        let what = match stuck {
+            Stuck::Endless => "steps follow each other for ever, and time never passes. Give one of them a delay or a guard".into(),
+            Stuck::TimeLock => "time is locked: an invariant forbids waiting, and no transition is enabled when the strategy wants one. Widen a guard or the invariant".into(),
+            Stuck::OutOfRange(name) => format!("`{name}` leaves its range or is divided by zero. Guard the step that changes it"),
+            Stuck::TooLong => return limit::fixed(self.root().span, "one run takes more than 20 million steps"),
+        };
+        let last = story.iter().enumerate().skip(story.len().saturating_sub(MOST_STEPS_SHOWN));
+        let steps = last.map(|(index, it)| {
+            (it.span, format!("step {} at {} {unit}: {}", index + 1, crate::figures::number(it.time), it.description))
+        });
+        stuck_run::at(span, &what, steps.collect())
+    }
+}

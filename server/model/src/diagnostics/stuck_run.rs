@@ -1,0 +1,14 @@
+use super::{Code, Diagnostic, Severity};
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "stuck-run",
+    severity: Severity::Error,
+    explanation: "A simulated run cannot go on: time is locked, steps follow each other for ever in no time, or a datum \
+        leaves its range. The last steps of the run are given as related locations.",
+    example: &[],
+};
+
+pub fn at(span: Span, what: &str, steps: Vec<(Span, String)>) -> Diagnostic {
+    CODE.at(span, format!("in one run, {what}.")).with_related(steps)
+}

@@ -1,0 +1,14 @@
+use super::{Code, Diagnostic, Severity};
+use crate::span::Span;
+
+pub(crate) const CODE: Code = Code {
+    name: "type-error",
+    severity: Severity::Error,
+    explanation: "In SLIM, or in a condition given with `--reach`: a value has the wrong type, is not linear in time, or \
+        is written by a component that may not write it.",
+    example: &[],
+};
+
+pub(crate) fn at(span: Span, message: &str) -> Diagnostic {
+    CODE.at(span, message)
+}

@@ -1,0 +1,213 @@
+//! Lowers SLIM to a [`Network`]. A model is one file, and is checked by instantiating its implementations.
+
+mod behaviour;
+mod faults;
+mod members;
+mod reach;
+mod terms;
+mod timing;
+
+use faultnet_syntax::SyntaxKind::{self, *};
+use faultnet_syntax::{SyntaxNode, TextSize, ast};
+use indexmap::IndexMap;
+pub use reach::reach_in_model;
+use terms::Type;
+
+use crate::db::{Db, File, parse};
+use crate::diagnostics::{Diagnostic, Severity, duplicate_name};
+use crate::findings::{Candidate, Findings, SymbolKind};
+use crate::hybrid::{Network, Term};
+use crate::name::{Key, Name};
+use crate::span::{Location, Span};
+
+/// What a name in a component stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Entity {
+    Variable(usize),
+    Port { channel: usize, is_out: bool },
+    Propagation { channel: usize, is_out: bool },
+    Event { channel: usize, rate: Option<f64> },
+    Mode(usize),
+    Part(usize),
+}
+
+/// An instance of a component or of an error model. It has the index of its automaton.
+#[derive(Default)]
+struct Scope {
+    names: IndexMap<Key, (Name, Entity)>,
+    /// The items of its type and its implementation.
+    items: Vec<SyntaxNode>,
+    parent: Option<usize>,
+    error_model: Option<usize>,
+    /// Whether a classifier is missing, so that a name that is not found may well exist.
+    is_open: bool,
+}
+
+struct Lowerer {
+    file: File,
+    /// Where the text being read starts in the file; not 0 inside a string.
+    shift: TextSize,
+    classifiers: IndexMap<Key, (Name, SyntaxNode)>,
+    scopes: Vec<Scope>,
+    types: Vec<Type>,
+    /// For each variable that is a port, whether it is an out port.
+    directions: Vec<Option<bool>>,
+    literals: IndexMap<Key, Name>,
+    /// The terms whose dependence on time is checked once all flows are known.
+    timed: Vec<(Term, Span)>,
+    /// The variables that effects assign.
+    assigned: Vec<(usize, Span)>,
+    /// The classifiers being instantiated, and all that have been.
+    stack: Vec<Key>,
+    instantiated: rustc_hash::FxHashSet<Key>,
+    network: Network,
+    findings: Findings,
+}
+
+fn children(node: &SyntaxNode, kind: SyntaxKind) -> impl Iterator<Item = SyntaxNode> + use<> {
+    node.children().filter(move |it| it.kind() == kind)
+}
+
+fn child(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxNode> {
+    children(node, kind).next()
+}
+
+fn has(node: &SyntaxNode, kind: SyntaxKind) -> bool {
+    ast::own_token_kinds(node).contains(&kind)
+}
+
+/// Whether a file is SLIM, by its ending.
+pub fn is_slim(path: &std::path::Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("slim"))
+}
+
+impl Lowerer {
+    fn new(db: &Db, file: File) -> Lowerer {
+        let root = Name::new("", Location { file, range: Default::default() }.into());
+        let network = Network { root, variables: Vec::new(), automata: Vec::new(), channels: Vec::new() };
+        let (shift, classifiers, scopes, types, directions, literals) = Default::default();
+        let (timed, assigned, stack, instantiated, findings) = Default::default();
+        let mut lowerer = Lowerer {
+            file,
+            shift,
+            classifiers,
+            scopes,
+            types,
+            directions,
+            literals,
+            timed,
+            assigned,
+            stack,
+            instantiated,
+            network,
+            findings,
+        };
+        for node in children(&parse(db, file).syntax(), Classifier) {
+            let Some(name) = child(&node, Header).and_then(|it| child(&it, QualifiedName)).map(|it| lowerer.name(&it))
+            else {
+                continue;
+            };
+            lowerer.findings.define(&name, SymbolKind::Classifier);
+            if let Some((earlier, _)) = lowerer.classifiers.insert(name.key.clone(), (name.clone(), node)) {
+                lowerer.findings.report(duplicate_name::between(&name, &earlier));
+            }
+        }
+        lowerer
+    }
+
+    fn span(&self, node: &SyntaxNode) -> Span {
+        Location { file: self.file, range: node.text_range() + self.shift }.into()
+    }
+
+    fn name(&self, node: &SyntaxNode) -> Name {
+        Name::new(node.to_string().split_whitespace().collect::<String>(), self.span(node))
+    }
+
+    fn classifier(&mut self, name: &Name) -> Option<SyntaxNode> {
+        let key = Key::new(name.text.rsplit("::").next().unwrap_or_default());
+        let Some((declared, node)) = self.classifiers.get(&key).cloned() else {
+            let candidates =
+                self.classifiers.values().map(|(it, _)| Candidate::named(it, SymbolKind::Classifier)).collect();
+            self.findings.unresolved(name, "a classifier of this file", candidates);
+            return None;
+        };
+        self.findings.refer(name, declared.span, SymbolKind::Classifier);
+        Some(node)
+    }
+
+    /// Builds the network of one classifier in place of the last.
+    fn instantiate(&mut self, root: &Name) {
+        (self.scopes, self.types, self.directions, self.timed, self.assigned) = Default::default();
+        self.network =
+            Network { root: root.clone(), variables: Vec::new(), automata: Vec::new(), channels: Vec::new() };
+        self.add_instance(root, String::new(), None, Term::TRUE);
+        for scope in 0..self.scopes.len() {
+            self.add_behaviour(scope);
+            self.add_faults(scope);
+        }
+        self.join_propagations();
+        self.check_timing();
+    }
+
+    /// The classifiers that no subcomponent and no property names.
+    fn unused(&self) -> Vec<Name> {
+        let mentions =
+            self.classifiers.values().flat_map(|(_, node)| node.descendants()).filter(|it| it.kind() == QualifiedName);
+        let uses = mentions.filter(|it| it.parent().is_some_and(|it| !matches!(it.kind(), Header | End)));
+        let used: rustc_hash::FxHashSet<Key> =
+            uses.map(|it| Key::new(self.name(&it).text.rsplit("::").next().unwrap_or_default())).collect();
+        self.classifiers
+            .values()
+            .filter(|(it, _)| it.text.contains('.') && !used.contains(&it.key))
+            .map(|(it, _)| it.clone())
+            .collect()
+    }
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn findings(db: &dyn salsa::Database, file: File) -> Findings {
+    if !is_slim(file.path(db)) {
+        return Findings::default();
+    }
+    let mut lowerer = Lowerer::new(db, file);
+    for name in
+        lowerer.unused().into_iter().chain(lowerer.classifiers.values().map(|(it, _)| it.clone()).collect::<Vec<_>>())
+    {
+        if !lowerer.instantiated.contains(&name.key) {
+            lowerer.instantiate(&name);
+        }
+    }
+    lowerer.findings.deduplicate();
+    lowerer.findings
+}
+
+/// The component implementations of a file that are part of nothing.
+pub fn slim_roots(db: &Db, file: File) -> Vec<Name> {
+    let lowerer = Lowerer::new(db, file);
+    let is_component =
+        |name: &Name| child(&lowerer.classifiers[&name.key].1, Header).is_some_and(|it| !has(&it, ErrorKw));
+    lowerer.unused().into_iter().filter(is_component).collect()
+}
+
+/// The network of a root, and a condition on it. Fails with the file's errors, or with what is wrong with the request.
+pub fn slim_network(db: &Db, file: File, root: &str, reach: &str) -> Result<(Network, Term), Vec<Diagnostic>> {
+    let errors: Vec<Diagnostic> =
+        crate::file_diagnostics(db, file).into_iter().filter(|it| it.severity == Severity::Error).collect();
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let mut lowerer = Lowerer::new(db, file);
+    let declared = lowerer.classifiers.get(&Key::new(root)).map(|(it, _)| it.clone());
+    let root = declared.unwrap_or(Name::new(root, lowerer.network.root.span));
+    lowerer.instantiate(&root);
+    if lowerer.findings.diagnostics.iter().any(|it| it.severity == Severity::Error) {
+        return Err(lowerer.findings.diagnostics);
+    }
+    lowerer.findings.diagnostics.clear();
+    let goal = lowerer.in_text(reach, TextSize::new(0), |this, node| this.expect(0, node, &Type::Bool));
+    lowerer.check_timing();
+    match goal {
+        Some(goal) if lowerer.findings.diagnostics.is_empty() => Ok((lowerer.network, goal)),
+        _ => Err(reach::faults(reach, root.span, lowerer.findings.diagnostics)),
+    }
+}

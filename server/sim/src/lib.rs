@@ -1,0 +1,37 @@
+//! Estimates the probability of reaching a condition within a time, by random runs. No state space is built.
+
+mod estimate;
+mod hybrid;
+mod net;
+
+pub use estimate::{Estimate, Precision, Process, estimate, witness};
+use faultnet_model::Span;
+pub use hybrid::{HybridProcess, Strategy};
+pub use net::NetProcess;
+
+/// The steps of one run, in the model's names.
+pub type Story = Vec<Step>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    pub time: f64,
+    pub description: String,
+    pub span: Span,
+}
+
+/// Why a run cannot go on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stuck {
+    /// Steps follow each other for ever, and time does not pass.
+    Endless,
+    /// An invariant forbids waiting, and no transition is enabled.
+    TimeLock,
+    /// The variable with this name has left its range, or is no number.
+    OutOfRange(String),
+    /// The run has more steps than anyone would wait for.
+    TooLong,
+}
+
+/// The most steps that take no time in a row, beyond some for each transition, and the most steps of one run.
+const MOST_IN_INSTANT: usize = 20_000;
+const MOST_IN_RUN: u64 = 20_000_000;

@@ -1,0 +1,195 @@
+//! The simulator against closed forms and against the exact answers of the cases.
+
+use std::sync::Arc;
+
+use faultnet_ide::{Evaluation, Experiment, Simulation};
+use faultnet_model::Root;
+use faultnet_model::diagnostics::EXAMPLE_MODEL;
+use faultnet_sim::Precision;
+use serde_json::Value;
+
+use crate::support::{BINARY, Run, changed, folder_with, read, repository, run_in, run_on, solved, workspace};
+
+#[track_caller]
+fn assert_covers(found: &Value, want: f64) {
+    assert!(
+        found["low"].as_f64().unwrap() <= want && want <= found["high"].as_f64().unwrap(),
+        "{want} is not in {found}"
+    );
+}
+
+fn slim(text: &str, options: &str) -> Run {
+    run_in(
+        folder_with(&[("m.slim", text.as_bytes())]).path(),
+        &format!("simulate m.slim --epsilon 0.02 --delta 0.001 --format json {options}"),
+    )
+}
+
+#[test]
+fn each_strategy_gives_its_closed_form() {
+    let (receiver, tank) = (read("tests/cases/receiver.slim"), read("examples/gps/tank.slim"));
+    // With two windows, `local` is past the first unless a draw lands in it before one lands in the gap or the second.
+    let windows = changed(
+        &receiver,
+        "searching -[within 10 sec to 2 min]-> tracking;",
+        "searching -[within 0 sec to 30 sec]-> tracking; searching -[within 90 sec to 2 min]-> tracking;",
+    );
+    for (strategy, wants) in [
+        ("asap", [1.0, 0.0, 1.0]),
+        ("progressive", [0.5, 0.25, 0.5]),
+        ("local", [0.5, 0.25, 0.25]),
+        ("maxtime", [0.0, 1.0, 0.0]),
+    ] {
+        for ((text, goal), want) in
+            [(&receiver, "locked"), (&tank, "overfull"), (&windows, "locked")].into_iter().zip(wants)
+        {
+            let found = solved(slim(text, &format!("--reach {goal} --within 65sec --strategy {strategy}")));
+            assert_covers(&found, want);
+            assert!(want.fract() != 0.0 || found["probability"] == want, "{strategy}: {found}");
+            assert_eq!(found["runs"], 9502);
+        }
+    }
+}
+
+#[test]
+fn only_the_permanent_fault_loses_the_gps() {
+    // It can come in every state but for the five seconds in which the unit is off.
+    let gps = read("examples/gps/gps.slim");
+    let found = solved(slim(&gps, "--reach mode=mode:lost --within 2day --trace"));
+    assert_covers(&found, 1.0 - (-0.48f64).exp());
+    assert!(found["trace"].to_string().contains("burn_out"));
+    assert_covers(
+        &solved(slim(&gps, "--reach gps.error=error:hot --within 10hour")),
+        0.05 / 0.06 * (1.0 - (-0.6f64).exp()),
+    );
+}
+
+const PAIR: &str = "
+    device Sender features ping: out event port; count: out data port int default 0; end Sender;
+    device implementation Sender.i modes a: initial mode urgent in 1 sec;
+      transitions a -[ping within 1 sec to 1 sec then count := count + 1]-> a; end Sender.i;
+    device Hearer features ping: in event port; count: in data port int; end Hearer;
+    device implementation Hearer.i subcomponents seen: data int default 0; phase: data enum (early, late) default early;
+      modes a: initial mode; transitions a -[ping when count != 1 then seen := seen + count; phase := late]-> a; end Hearer.i;
+    system Top end Top;
+    system implementation Top.i subcomponents s: device Sender.i; h: device Hearer.i in modes (on);
+      connections port s.ping -> h.ping; port s.count -> h.count;
+      modes on: initial mode; off: mode; transitions on -[s.ping when s.count = 3]-> off; end Top.i;";
+
+#[test]
+fn events_synchronise_read_old_values_and_do_not_block() {
+    // The hearer sees the counts 0, 2 and 3, and then stands still while the sender goes on.
+    for (goal, want) in
+        [("h.seen=5", 1.0), ("h.seen>5", 0.0), ("s.count=9", 1.0), ("s.count=10", 0.0), ("h.phase=late", 1.0)]
+    {
+        assert_eq!(
+            solved(slim(PAIR, &format!("--reach {goal} --within 9.5 --strategy asap")))["probability"],
+            want,
+            "{goal}"
+        );
+    }
+}
+
+#[test]
+fn propagations_join_siblings() {
+    let text = "
+        error model Source features lost: out error propagation; end Source;
+        error model implementation Source.i events fault: error event occurrence poisson 60 per min;
+          states ok: initial state; bad: state urgent in 0 sec; told: state; transitions ok -[fault]-> bad; bad -[lost]-> told; end Source.i;
+        error model Sink features lost: in error propagation; ok: initial state; hit: error state; end Sink;
+        error model implementation Sink.i transitions ok -[lost]-> hit; end Sink.i;
+        device D end D; device implementation D.i end D.i; system Top end Top;
+        system implementation Top.i subcomponents a: device D.i {ErrorModel => classifier (Source.i);};
+          b: device D.i {ErrorModel => classifier (Sink.i);}; end Top.i;";
+    assert_covers(&solved(slim(text, "--reach b.error=error:hit --within 1")), 1.0 - (-1.0f64).exp());
+}
+
+#[test]
+fn faults_of_a_slim_model_are_reported() {
+    for (old, new, code, words) in [
+        ("seen + count", "seen + true", "type-error", "truth value"),
+        ("phase := late", "phase := 1", "type-error", "enumeration"),
+        ("seen := seen", "count := seen", "type-error", "cannot be written"),
+        ("s.count = 3", "s.cont = 3", "unresolved-name", "count"),
+        ("port s.count -> h.count;", "flow h.count -> h.count;", "cyclic-definition", "count"),
+        ("within 1 sec to 1 sec", "within 2 sec to 3 sec", "stuck-run", "locked"),
+        ("within 1 sec to 1 sec", "", "stuck-run", "for ever"),
+        ("seen: data int", "seen: data [0..4]", "stuck-run", "range"),
+    ] {
+        let run = slim(&changed(PAIR, old, new), "--reach s.count<0 --within 9.5 --strategy asap");
+        assert_eq!((run.status, &run.codes()[0][..], run.stdout.contains(words)), (1, code, true), "{}", run.stdout);
+    }
+    let squared = changed(&read("examples/gps/tank.slim"), "level >= 60", "level * level >= 60");
+    assert!(slim(&squared, "--reach overfull --within 1").stdout.contains("not linear"));
+}
+
+#[test]
+fn the_intervals_cover_the_cases_at_the_promised_rate() {
+    let (mut trials, mut misses) = ([0; 2], [0; 2]);
+    for (name, want) in crate::cases::expected().as_object().unwrap().iter().filter(|(_, it)| it["error"].is_null()) {
+        let (snapshot, _) = workspace(&[&read(&format!("tests/cases/{name}.aadl"))]);
+        let evaluation = Evaluation::new(&snapshot, Root::candidates(snapshot.db())[0], None, &Arc::default()).unwrap();
+        let (simulation, exact) =
+            (Simulation::of_aadl(&evaluation, None).unwrap(), want["unreliability"].as_f64().unwrap());
+        for (is_relative, seed) in (0..10).flat_map(|seed| [(false, seed), (true, seed)]) {
+            let precision = Precision { epsilon: if is_relative { 0.2 } else { 0.03 }, delta: 0.1, is_relative, seed };
+            let experiment =
+                Experiment { within: want["time"].as_f64().unwrap(), strategy: Default::default(), precision };
+            let (found, _) = simulation.run(&experiment, &|| true, &mut |_| {}).unwrap();
+            assert!(found.converged, "{name}");
+            trials[usize::from(is_relative)] += 1;
+            if !(found.low..=found.high).contains(&exact) {
+                println!("{name}: {exact} is not in {found:?}");
+                misses[usize::from(is_relative)] += 1;
+            }
+        }
+    }
+    assert!((0..2).all(|it| misses[it] * 10 <= trials[it]), "{misses:?} of {trials:?}");
+}
+
+#[test]
+fn a_rare_failure_is_estimated_to_five_percent() {
+    // A repaired pair: the unreliability is 1 - (a e^(bt) - b e^(at)) / (a - b), with a and b the roots of its chain.
+    let (failure, repair, time) = (2e-7f64, 0.1, 1000.0);
+    let sum = 3.0 * failure + repair;
+    let a = -(sum + (sum * sum - 8.0 * failure * failure).sqrt()) / 2.0;
+    let b = 2.0 * failure * failure / a;
+    let exact = (b * (a * time).exp_m1() - a * (b * time).exp_m1()) / (a - b);
+    let text = crate::solvers::fleet(&[failure; 2], repair, None, 2);
+    let found = solved(run_on(&text, "simulate model.aadl --within 1000 --rare --format json"));
+    assert!(exact < 1e-9 && (found["probability"].as_f64().unwrap() / exact - 1.0).abs() < 0.05, "{exact} {found}");
+    let blind = solved(run_on(&text, "simulate model.aadl --within 1000 --format json"));
+    assert!(blind["hits"] == 0 && blind["high"].as_f64().unwrap() > 0.009);
+}
+
+#[test]
+fn other_delays_give_their_distributions_and_solve_points_here() {
+    for (delay, want) in [
+        ("deterministic (5)", 1.0),
+        ("deterministic (7)", 0.0),
+        ("uniform (4, 12)", 0.25),
+        ("weibull (2, 12)", 1.0 - (-0.25f64).exp()),
+        ("normal (5, 1)", 0.841345),
+    ] {
+        let text = changed(EXAMPLE_MODEL, "poisson 1.0e-3", &format!("nonstandard {delay}"));
+        assert_covers(
+            &solved(run_on(&text, "simulate model.aadl --within 6 --reach valve.error=error:Shut --format json")),
+            want,
+        );
+        assert!(run_on(&text, "solve model.aadl").stderr.contains("faultnet simulate"));
+    }
+}
+
+#[test]
+fn the_result_depends_on_the_seed_and_not_on_the_threads() {
+    let with = |threads: &str, seed: &str| {
+        let mut command = std::process::Command::new(BINARY);
+        command.args(["simulate", "examples/computer", "--within", "500", "--seed", seed, "--format", "json"]);
+        serde_json::from_slice::<Value>(
+            &command.current_dir(repository()).env("RAYON_NUM_THREADS", threads).output().unwrap().stdout,
+        )
+        .unwrap()
+    };
+    assert_eq!(with("1", "7"), with("3", "7"));
+    assert_ne!(with("1", "7")["events"], with("1", "8")["events"]);
+}
