@@ -14,6 +14,17 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests/checks"))
 from product import BINARY, REPOSITORY, run
 
 SHARED = Path(sys.argv[1])
+SOLVE_CHAIN = """
+import sys, stormpy
+from stormpy import environments
+stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
+model, [question] = stormpy.build_model_from_drn(sys.argv[1]), stormpy.parse_properties('LRA=? ["failed"]')
+environment = environments.Environment()
+environment.solver().set_linear_equation_solver_type(environments.EquationSolverType.NATIVE)
+environment.solver().native().method = environments.NativeLinearEquationSolverMethod.GAUSS_SEIDEL
+result = stormpy.model_checking(model, question, only_initial_states=True, environment=environment)
+print('{"unavailability": %r}' % result[model.initial_states[0]].value)
+"""
 
 
 def timed(name: str, *command: object) -> tuple[float, float]:
@@ -25,9 +36,9 @@ def timed(name: str, *command: object) -> tuple[float, float]:
     return seconds, megabytes
 
 
-def compare(name: str, model: Path, chain: Path) -> None:
+def compare(name: str, model: Path, *storm: object) -> None:
     own = timed(f"{name}, faultnet", BINARY, "solve", model, "--format", "json")
-    peer = timed(f"{name}, Storm", sys.executable, SHARED / "storm.py", chain, "--fast")
+    peer = timed(f"{name}, Storm", sys.executable, *storm)
     print(f"{name}: Storm takes {peer[0] / own[0]:.1f} times the time and {peer[1] / own[1]:.1f} times the memory")
 
 
@@ -39,6 +50,8 @@ def fleet(path: Path, *options: str) -> Path:
 with tempfile.TemporaryDirectory() as name:
     model, chain = Path(name, "model.aadl"), Path(name, "chain.prism")
     timed("200 identical units, faultnet", BINARY, "solve", fleet(model, "200", "--identical"), "--format", "json")
-    compare("19 units", fleet(model, "19"), fleet(chain, "19", "--prism"))
-    run("net", REPOSITORY / "examples/air-traffic", "--format", "prism", "-o", chain)
-    compare("air-traffic", REPOSITORY / "examples/air-traffic", chain)
+    compare("19 units", fleet(model, "19"), SHARED / "storm.py", fleet(chain, "19", "--prism"), "--fast")
+    # Storm keeps a net's vanishing states, which are too many here. So it is given the finished chain, and only solves.
+    system, chain = REPOSITORY / "examples/air-traffic", Path(name, "chain.drn")
+    run("net", system, "-o", chain)
+    compare("air-traffic", system, "-c", SOLVE_CHAIN, chain)

@@ -61,6 +61,12 @@ fn air_traffic_has_ten_iterations() {
 }
 
 #[test]
+fn the_duplex_is_right_although_its_rates_span_twelve_orders() {
+    // From a dense GTH elimination of the exported chain, in NumPy.
+    assert_close(&solved(run("solve examples/duplex --format json"))["unavailability"], 8.164823866513656e-6);
+}
+
+#[test]
 fn the_checker_finds_slips_like_those_of_the_duplex_report() {
     let (system, errors) = (read("examples/duplex/duplex.aadl"), read("examples/duplex/errors.aadl"));
     for (old, new, code) in [

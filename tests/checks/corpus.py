@@ -24,7 +24,7 @@ def facts(path: Path) -> set[tuple[str, ...]]:
     text = re.sub(r"--.*", "", path.read_text(errors="replace")).lower().replace("extends sequenceerror", "extends sequencevalueerror")
     patterns = [r"(\w+)\s*:(?!:)", r"(?:data|abstract|behavior) (\w+)\s+(?:events|properties|extends|end)",
                 r"(\w+)(?:\s*:\s*type)?\s+(?:extends|renames type)\s+(\w+)", r"(\w+)\s*-\[\s*(\w+)\s*\]->\s*\(?(\w+)",
-                r"(\w+)\s*:\s*constant [^;]*=>\s*(\w+)"]
+                r"(\w+)\s*:\s*constant [^;]*=>\s*(\d+|\w+)"]
     found = {match.groups() for pattern in patterns for match in re.finditer(pattern, text)}
     sets = re.findall(r"(\w+)\s*:\s*type set\s*\{(.*?)\}", text, re.S)
     return found | {(name, member) for name, members in sets for member in re.findall(r"\w+", members)}
@@ -39,15 +39,17 @@ assert not (found := errors(CORPUS, "--syntax-only")), found
 outcomes: collections.Counter[str] = collections.Counter()
 for project in sorted([*CORPUS.glob("osate-examples/*"), *CORPUS.glob("osate-fault-trees/*")]):
     assert not (found := [it for it in errors(project) if Path(it["file"]).name not in KNOWN]), found
-    for file in sorted(project.rglob("*.aadl")):
+    files = sorted(project.rglob("*.aadl"))
+    has_emv2 = any(re.search(r"annex\s+emv2", it.read_text(errors="replace"), re.I) for it in files)
+    for file in files:
         text = re.sub(r"--.*", "", file.read_text(errors="replace"))
         package = re.search(r"package\s+([\w:]+)", text, re.I)
-        for name in re.findall(r"(?:system|abstract)\s+implementation\s+([\w.]+)", text, re.I) if "emv2" in text.lower() else []:
+        for name in re.findall(r"\bimplementation\s+(\w+\.\w+)", text, re.I) if has_emv2 else []:
             result = as_json("solve", project, "--root", f"{package[1]}::{name}")
             reasons = sorted({it["code"] for it in result["diagnostics"] if it["severity"] == "error"})
             assert reasons or "components" in result, (name, result)
             solved = "system measures" if result.get("unavailability") is not None else "component measures only"
-            outcomes[", ".join(reasons) or solved] += 1
+            outcomes["no error model" if "has an error model" in str(result["diagnostics"]) else ", ".join(reasons) or solved] += 1
 print(dict(outcomes))
 
 for count, want in [(2, 5.9999200003e-10), (3, 3.99997e-15), (4, 1e-20)]:

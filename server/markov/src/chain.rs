@@ -27,6 +27,33 @@ impl Chain<'_> {
     pub(crate) fn successors(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
         self.row(state).iter().map(|edge| (edge.state as usize, self.rates[edge.label as usize]))
     }
+
+    /// Whether a few passes in order show that state 0 leads to every state, and every state back to it.
+    fn is_plainly_connected(&self) -> bool {
+        let (mut is_reached, mut leads_back) = (vec![false; self.len()], vec![false; self.len()]);
+        (is_reached[0], leads_back[0]) = (true, true);
+        for state in 0..self.len() {
+            if !is_reached[state] {
+                return false;
+            }
+            self.row(state).iter().for_each(|edge| is_reached[edge.state as usize] = true);
+        }
+        (0..4).any(|_| {
+            for state in (0..self.len()).chain((0..self.len()).rev()) {
+                leads_back[state] =
+                    leads_back[state] || self.row(state).iter().any(|edge| leads_back[edge.state as usize]);
+            }
+            !leads_back.contains(&false)
+        })
+    }
+
+    /// Most chains are one component, and showing that is much faster than a search.
+    pub(crate) fn components(&self) -> Components {
+        if self.len() > 0 && self.is_plainly_connected() {
+            return Components { members: (0..self.len() as u32).collect(), ends: vec![self.len()] };
+        }
+        strongly_connected(self.len(), |state| self.row(state), |edge| edge.state)
+    }
 }
 
 /// Strongly connected components, each after all that it can reach.

@@ -148,6 +148,7 @@ impl StateSpace {
         let mut out = Expansion::default();
         // Successors are gathered first and looked up afterwards, so that the cache misses of the look-ups overlap.
         let (mut successors, mut labels): (Vec<u64>, Vec<u32>) = (Vec::new(), Vec::new());
+        let mut hashes = Vec::new();
         'states: for state in states {
             let from = self.markings.get(state);
             successors.clear();
@@ -177,8 +178,9 @@ impl StateSpace {
                 }
             }
             let first = out.edges.len();
-            for (marking, &label) in successors.chunks_exact(compiled.words).zip(&labels) {
-                let target = self.markings.find(marking).unwrap_or_else(|| {
+            let found = self.markings.find_all(&successors, &mut hashes);
+            for ((marking, &label), known) in successors.chunks_exact(compiled.words).zip(&labels).zip(found) {
+                let target = known.unwrap_or_else(|| {
                     out.new_markings.extend_from_slice(marking);
                     LOCAL | (out.new_markings.len() / compiled.words - 1) as u32
                 });

@@ -1,6 +1,6 @@
 //! The distribution that a chain tends to, also when it has several closed classes.
 
-use crate::chain::{Chain, strongly_connected};
+use crate::chain::Chain;
 use crate::linear::{Accuracy, Method, Solver, System};
 use crate::{Control, Failure};
 
@@ -14,7 +14,7 @@ pub(crate) struct LongRun {
 }
 
 pub(crate) fn long_run(chain: &Chain, methods: &[Method], control: Control) -> Result<LongRun, Failure> {
-    let components = strongly_connected(chain.len(), |state| chain.row(state), |edge| edge.state);
+    let components = chain.components();
     let mut group_of = vec![0; chain.len()];
     for (index, group) in components.groups().enumerate() {
         group.iter().for_each(|&state| group_of[state as usize] = index as u32);

@@ -1,10 +1,5 @@
 //! Markings as bits, one for each place, and a set that numbers them.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
-
 pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(64).max(1)
 }
@@ -31,56 +26,105 @@ pub(crate) fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item =
 }
 
 /// Markings of one width, numbered in the order in which they were added.
+///
+/// The table is its own because exploring waits mostly for memory here, and [`MarkingSet::find_all`] lets the cache
+/// misses of many look-ups overlap, which no general table offers.
 pub(crate) struct MarkingSet {
     words: usize,
     bits: Vec<u64>,
-    table: HashTable<u32>,
+    /// Open addressing, at most half full. A slot has a marking's hash above its number plus 1, or is 0.
+    slots: Vec<u64>,
 }
 
-fn hash(marking: &[u64]) -> u64 {
-    // The table takes its tag from the top bits and its slot from the bottom ones, so both must be well mixed.
-    let mixed = FxBuildHasher.hash_one(
-        marking
-            .iter()
-            .fold(0u64, |hash, word| (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ word >> 31),
-    );
-    mixed ^ mixed >> 29
+const FEWEST_SLOTS: usize = 16;
+
+fn hash(marking: &[u64]) -> u32 {
+    let mix = |hash: u64, word: &u64| {
+        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    mix(marking.iter().fold(0x243F_6A88_85A3_08D3, mix), &0) as u32
 }
 
 impl MarkingSet {
     pub(crate) fn new(words: usize) -> Self {
-        MarkingSet { words, bits: Vec::new(), table: HashTable::new() }
+        MarkingSet { words, bits: Vec::new(), slots: vec![0; FEWEST_SLOTS] }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.table.len()
+        self.bits.len() / self.words
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.bits.len() * 8 + self.table.capacity() * 5
+        (self.bits.len() + self.slots.len()) * 8
     }
 
     pub(crate) fn get(&self, index: usize) -> &[u64] {
         &self.bits[index * self.words..][..self.words]
     }
 
-    pub(crate) fn find(&self, marking: &[u64]) -> Option<u32> {
-        self.table.find(hash(marking), |&index| self.get(index as usize).iter().eq(marking)).copied()
+    /// From a slot on, the first that is empty or has this hash.
+    fn probe(&self, hash: u32, from: usize) -> usize {
+        let mut at = from & (self.slots.len() - 1);
+        while self.slots[at] != 0 && (self.slots[at] >> 32) as u32 != hash {
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+        at
+    }
+
+    /// The marking's number, or the slot where it belongs.
+    fn search(&self, marking: &[u64], hash: u32) -> Result<u32, usize> {
+        let mut at = self.probe(hash, hash as usize);
+        while let Some(index) = (self.slots[at] as u32).checked_sub(1) {
+            if self.get(index as usize).iter().eq(marking) {
+                return Ok(index);
+            }
+            at = self.probe(hash, at + 1);
+        }
+        Err(at)
+    }
+
+    /// Looks up markings that stand one after the other. The first two passes only bring memory into the cache.
+    pub(crate) fn find_all<'a>(
+        &'a self,
+        markings: &'a [u64],
+        hashes: &'a mut Vec<u32>,
+    ) -> impl Iterator<Item = Option<u32>> {
+        hashes.clear();
+        hashes.extend(markings.chunks_exact(self.words).map(hash));
+        let home = |&hash: &u32| self.slots[hash as usize & (self.slots.len() - 1)];
+        std::hint::black_box(hashes.iter().map(home).fold(0, |all, slot| all ^ slot));
+        let first_word =
+            |slot: u64| self.bits.get((slot as u32).saturating_sub(1) as usize * self.words).copied().unwrap_or(0);
+        std::hint::black_box(hashes.iter().map(home).map(first_word).fold(0, |all, word| all ^ word));
+        markings.chunks_exact(self.words).zip(hashes.iter()).map(|(marking, &hash)| self.search(marking, hash).ok())
     }
 
     /// The marking's number, and whether it is new.
     pub(crate) fn insert(&mut self, marking: &[u64]) -> (u32, bool) {
-        if let Some(known) = self.find(marking) {
-            return (known, false);
+        let (hash, index) = (hash(marking), self.len() as u32);
+        match self.search(marking, hash) {
+            Ok(known) => return (known, false),
+            Err(at) => self.slots[at] = u64::from(hash) << 32 | u64::from(index + 1),
         }
-        let (index, words) = (self.len() as u32, self.words);
         self.bits.extend_from_slice(marking);
-        self.table.insert_unique(hash(marking), index, |&it| hash(&self.bits[it as usize * words..][..words]));
+        if 2 * self.len() > self.slots.len() {
+            let mut slots = vec![0; 2 * self.slots.len()];
+            for &slot in self.slots.iter().filter(|it| **it != 0) {
+                let mut at = (slot >> 32) as usize & (slots.len() - 1);
+                while slots[at] != 0 {
+                    at = (at + 1) & (slots.len() - 1);
+                }
+                slots[at] = slot;
+            }
+            self.slots = slots;
+        }
         (index, true)
     }
 
     pub(crate) fn clear(&mut self) {
         self.bits.clear();
-        if self.table.capacity() > 1024 { self.table = HashTable::new() } else { self.table.clear() }
+        self.slots.truncate(FEWEST_SLOTS);
+        self.slots.fill(0);
     }
 }
