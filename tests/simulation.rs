@@ -147,14 +147,18 @@ fn the_intervals_cover_the_cases_at_the_promised_rate() {
     assert!((0..2).all(|it| misses[it] * 10 <= trials[it]), "{misses:?} of {trials:?}");
 }
 
-#[test]
-fn a_rare_failure_is_estimated_to_five_percent() {
-    // A repaired pair: the unreliability is 1 - (a e^(bt) - b e^(at)) / (a - b), with a and b the roots of its chain.
-    let (failure, repair, time) = (2e-7f64, 0.1, 1000.0);
+/// 1 - (a e^(bt) - b e^(at)) / (a - b), with a and b the roots of the chain of a repaired pair.
+fn unreliability_of_a_pair(failure: f64, repair: f64, time: f64) -> f64 {
     let sum = 3.0 * failure + repair;
     let a = -(sum + (sum * sum - 8.0 * failure * failure).sqrt()) / 2.0;
     let b = 2.0 * failure * failure / a;
-    let exact = (b * (a * time).exp_m1() - a * (b * time).exp_m1()) / (a - b);
+    (b * (a * time).exp_m1() - a * (b * time).exp_m1()) / (a - b)
+}
+
+#[test]
+fn a_rare_failure_is_estimated_to_five_percent() {
+    let (failure, repair) = (2e-7, 0.1);
+    let exact = unreliability_of_a_pair(failure, repair, 1000.0);
     let text = crate::solvers::fleet(&[failure; 2], repair, None, 2);
     let found = solved(run_on(&text, "simulate model.aadl --within 1000 --rare --format json"));
     assert!(exact < 1e-9 && (found["probability"].as_f64().unwrap() / exact - 1.0).abs() < 0.05, "{exact} {found}");
@@ -192,4 +196,58 @@ fn the_result_depends_on_the_seed_and_not_on_the_threads() {
     };
     assert_eq!(with("1", "7"), with("3", "7"));
     assert_ne!(with("1", "7")["events"], with("1", "8")["events"]);
+}
+
+/// Two units that fail at `rate` and are mended by `repair`, beside a ticking clock that has no part in it.
+fn slim_pair(rate: f64, repair: &str, down: &str) -> String {
+    format!(
+        "error model E end E;
+        error model implementation E.i events fault: error event occurrence poisson {rate:e};
+          mend: error event occurrence poisson 0.1;
+          states ok: initial state; down: state {down}; transitions ok -[fault]-> down; down -[{repair}]-> ok; end E.i;
+        device D end D; device implementation D.i properties ErrorModel => classifier (E.i); end D.i;
+        system Top end Top; system implementation Top.i subcomponents a: device D.i; b: device D.i;
+          modes m: initial mode urgent in 300 sec; transitions m -[within 200 sec to 300 sec]-> m; end Top.i;"
+    )
+}
+
+#[test]
+fn rare_events_in_slim_give_their_closed_forms() {
+    let estimate = |text: &str| {
+        let folder = folder_with(&[("m.slim", text.as_bytes())]);
+        let line = "simulate m.slim --within 1000 --rare --delta 0.001 --format json --trace";
+        solved(run_in(folder.path(), &format!("{line} --reach (a.error=error:down)and(b.error=error:down)")))
+    };
+    for failure in [2e-7, 1e-4, 5e-3] {
+        let found = estimate(&slim_pair(failure, "mend", ""));
+        assert_covers(&found, unreliability_of_a_pair(failure, 0.1, 1000.0));
+        assert!(found["trace"].to_string().matches("fault").count() >= 2);
+    }
+    // To first order: two failures, in either order, at most 2 seconds apart.
+    let windows = slim_pair(1e-6, "within 2 sec to 2 sec", "urgent in 2 sec");
+    assert_covers(&estimate(&windows), 2.0 * 1e-12 * (2.0 * 1000.0 - 2.0));
+}
+
+#[test]
+fn deadlines_that_meet_are_a_fair_tie_however_they_were_added_up() {
+    // 30 ticks of 0.1 s end with the other's 3 s. The first to move wins.
+    let text = "device T features done: out event port; end T;
+        device implementation T.fast subcomponents n: data int default 1; modes a: initial mode urgent in 100 msec; b: mode;
+          transitions a -[within 100 msec to 1 sec when n < 30 then n := n + 1]-> a;
+            a -[done within 100 msec to 1 sec when n = 30]-> b; end T.fast;
+        device implementation T.slow modes a: initial mode urgent in 3 sec; b: mode;
+          transitions a -[done within 3 sec to 3 sec]-> b; end T.slow;
+        system Top end Top; system implementation Top.i subcomponents f: device T.fast; s: device T.slow;
+          modes open: initial mode; fast, slow: mode; transitions open -[f.done]-> fast; open -[s.done]-> slow; end Top.i;";
+    for strategy in ["asap", "maxtime"] {
+        assert_covers(&solved(slim(text, &format!("--reach mode=mode:fast --within 4 --strategy {strategy}"))), 0.5);
+    }
+}
+
+#[test]
+fn a_millisecond_counts_after_thirty_years() {
+    let text = "system S end S; system implementation S.i subcomponents c: data clock;
+        modes a: initial mode urgent in 11000 day; b: mode urgent in 4 msec; z: mode;
+        transitions a -[within 11000 day to 11000 day then c := 0]-> b; b -[within 0 msec to 4 msec]-> z; end S.i;";
+    assert_covers(&solved(slim(text, "--reach (mode=mode:b)and(c>0.001) --within 12000day")), 0.75);
 }

@@ -7,7 +7,7 @@ trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR="$repository/target/install"
 cp -r "$repository/examples/pumps" "$scratch"
 
-(cd "$repository" && cargo package --quiet --workspace --locked --no-verify --allow-dirty)
+(cd "$repository" && cargo package --quiet --workspace --exclude faultnet-fuzz --locked --no-verify --allow-dirty)
 cd "$scratch"
 cargo install --quiet --debug --locked --root from-git --git "file://$repository" faultnet
 

@@ -4,9 +4,7 @@ use faultnet_gspn::{Condition, Net};
 use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, stuck_run, unsupported};
 use faultnet_model::hybrid::{Network, Term};
 use faultnet_model::{File, Name, reach_in_model, slim_network};
-use faultnet_sim::{
-    Estimate, HybridProcess, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness,
-};
+use faultnet_sim::{Automata, Estimate, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness};
 
 use crate::{Evaluation, Snapshot, TimeUnit};
 
@@ -79,6 +77,7 @@ impl Simulation {
         watch: &mut dyn FnMut(&Estimate),
     ) -> Result<(Estimate, Option<Story>), Vec<Diagnostic>> {
         let Experiment { within, strategy, precision } = *experiment;
+        let automata;
         let process: Box<dyn Process> = match self {
             Simulation::Net(evaluation, net, goal) => Box::new(
                 NetProcess::new(net, &evaluation.settings.parameters, goal.clone(), within, precision.is_relative)
@@ -86,14 +85,13 @@ impl Simulation {
                         vec![unsupported::at(net.transitions[transition].span, &what, "Check this occurrence.")]
                     })?,
             ),
-            Simulation::Slim(..) if precision.is_relative => {
-                return Err(vec![unsupported::at(
-                    self.root().span,
-                    "rare events in SLIM",
-                    "Ask for an absolute error instead.",
-                )]);
+            Simulation::Slim(..) if within > Automata::LONGEST => {
+                return Err(vec![limit::fixed(self.root().span, "the time bound is more than 1e19 seconds")]);
             }
-            Simulation::Slim(network, goal) => Box::new(HybridProcess { network, goal, within, strategy }),
+            Simulation::Slim(network, goal) => {
+                automata = Automata::new(network);
+                Box::new(automata.process(goal, within, strategy, precision.is_relative))
+            }
         };
         let found = estimate(&*process, &precision, goes_on, watch)
             .map_err(|(stuck, story)| vec![self.explain(&stuck, &story)])?;

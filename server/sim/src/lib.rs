@@ -3,10 +3,11 @@
 mod estimate;
 mod hybrid;
 mod net;
+mod rates;
 
 pub use estimate::{Estimate, Precision, Process, estimate, witness};
 use faultnet_model::Span;
-pub use hybrid::{HybridProcess, Strategy};
+pub use hybrid::{Automata, Strategy};
 pub use net::NetProcess;
 
 /// The steps of one run, in the model's names.

@@ -6,7 +6,6 @@
 
 mod delays;
 mod marking;
-mod rates;
 
 use std::collections::VecDeque;
 
@@ -15,8 +14,8 @@ use faultnet_gspn::{Condition, Net, Parameters, PlaceRole, Timing};
 use marking::Marking;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use rates::Share;
 
+use crate::rates::Share;
 use crate::{MOST_IN_INSTANT, MOST_IN_RUN, Process, Step, Story, Stuck};
 
 /// Past this many timed steps a copy is left unbiased, so that it ends.

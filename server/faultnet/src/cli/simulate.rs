@@ -92,7 +92,7 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
         found.seed,
         summary(&found, &precision)
     );
-    if found.hits < 100 && !arguments.rare && slim.is_empty() {
+    if found.hits < 100 && !arguments.rare {
         text += "Few runs reached the goal; `--rare` estimates a small probability to a relative error.\n";
     }
     text.extend(

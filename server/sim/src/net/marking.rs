@@ -7,8 +7,8 @@ use faultnet_gspn::{Net, Timing};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::rates::Rates;
 use super::{NetProcess, Pace, Rule};
+use crate::rates::Rates;
 
 #[derive(Clone)]
 pub(super) struct Marking {

@@ -1,7 +1,7 @@
 //! The enabled rates as a tree of sums. Each sum is recomputed from its two parts, so no rounding error builds up.
 
 #[derive(Clone, Copy)]
-pub(super) enum Share {
+pub(crate) enum Share {
     Failures,
     Repairs,
     /// Every enabled failure counts 1.
@@ -10,18 +10,18 @@ pub(super) enum Share {
 
 /// Node `n` has the parts `2n` and `2n + 1`. The second half are the transitions.
 #[derive(Clone)]
-pub(super) struct Rates(Vec<[f64; 3]>);
+pub(crate) struct Rates(Vec<[f64; 3]>);
 
 impl Rates {
-    pub(super) fn new(transitions: usize) -> Rates {
+    pub(crate) fn new(transitions: usize) -> Rates {
         Rates(vec![[0.0; 3]; 2 * transitions.max(1)])
     }
 
-    pub(super) fn totals(&self) -> [f64; 3] {
+    pub(crate) fn totals(&self) -> [f64; 3] {
         self.0[1]
     }
 
-    pub(super) fn set(&mut self, transition: usize, rate: f64, is_repair: bool) {
+    pub(crate) fn set(&mut self, transition: usize, rate: f64, is_repair: bool) {
         let mut node = self.0.len() / 2 + transition;
         self.0[node] = if is_repair { [0.0, rate, 0.0] } else { [rate, 0.0, f64::from(rate > 0.0)] };
         while node > 1 {
@@ -32,7 +32,7 @@ impl Rates {
     }
 
     /// The transition at a fraction of a total that is not 0, and its rate.
-    pub(super) fn pick(&self, share: Share, fraction: f64) -> (usize, f64) {
+    pub(crate) fn pick(&self, share: Share, fraction: f64) -> (usize, f64) {
         let (mut node, mut left, sum) =
             (1, fraction * self.0[1][share as usize], |node: usize| self.0[node][share as usize]);
         while node < self.0.len() / 2 {

@@ -1,0 +1,102 @@
+//! Who reads what in a network, so that a step looks only at what it can have changed.
+
+use std::collections::VecDeque;
+
+use faultnet_model::hybrid::{Automaton, Network, Term, Trigger};
+
+/// What must be looked at again when a variable or a mode changes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reader {
+    /// The flows and fault effects of a variable.
+    Variable(usize),
+    /// Whether an automaton is active.
+    Activity(usize),
+    /// The guards and invariants of an automaton.
+    Timing(usize),
+}
+
+/// An error event that can leave a mode.
+#[derive(Clone, Copy)]
+pub(super) struct Hazard {
+    pub(super) channel: usize,
+    pub(super) rate: f64,
+    /// Whether it leads back towards the initial mode.
+    pub(super) is_repair: bool,
+}
+
+pub(super) struct Index<'n> {
+    pub(super) network: &'n Network,
+    pub(super) of_variable: Vec<Vec<Reader>>,
+    pub(super) of_mode: Vec<Vec<Reader>>,
+    /// The variables of each automaton.
+    pub(super) owned: Vec<Vec<usize>>,
+    /// For each channel, the automata with an edge that receives it, or that it is an error event of.
+    pub(super) listeners: Vec<Vec<usize>>,
+    /// By automaton and mode.
+    pub(super) hazards: Vec<Vec<Vec<Hazard>>>,
+}
+
+fn hazards(automaton: &Automaton) -> Vec<Vec<Hazard>> {
+    let mut distances = vec![usize::MAX; automaton.modes.len()];
+    let mut pending = VecDeque::from([(automaton.initial, 0)]);
+    while let Some((mode, distance)) = pending.pop_front() {
+        if distances[mode] == usize::MAX {
+            distances[mode] = distance;
+            pending.extend(automaton.modes[mode].edges.iter().map(|it| (it.to, distance + 1)));
+        }
+    }
+    let of_mode = |from: usize| {
+        let edges = automaton.modes[from].edges.iter();
+        let hazards = edges.filter_map(|edge| {
+            let Trigger::Random(channel, rate) = edge.trigger else { return None };
+            Some(Hazard { channel, rate, is_repair: distances[edge.to] < distances[from] })
+        });
+        hazards.collect()
+    };
+    (0..automaton.modes.len()).map(of_mode).collect()
+}
+
+impl<'n> Index<'n> {
+    pub(super) fn new(network: &'n Network) -> Self {
+        let mut index = Index {
+            network,
+            of_variable: vec![Vec::new(); network.variables.len()],
+            of_mode: vec![Vec::new(); network.automata.len()],
+            owned: vec![Vec::new(); network.automata.len()],
+            listeners: vec![Vec::new(); network.channels.len()],
+            hazards: network.automata.iter().map(hazards).collect(),
+        };
+        for (own, variable) in network.variables.iter().enumerate() {
+            index.owned[variable.owner].push(own);
+            let terms = variable.faults.iter().chain(&variable.flows).flat_map(|(when, value)| [when, value]);
+            terms.for_each(|term| index.note(term, Reader::Variable(own)));
+        }
+        for (own, automaton) in network.automata.iter().enumerate() {
+            index.note(&automaton.active, Reader::Activity(own));
+            index.of_mode[own].push(Reader::Timing(own));
+            for mode in &automaton.modes {
+                index.note(&mode.invariant, Reader::Timing(own));
+                for edge in &mode.edges {
+                    match edge.trigger {
+                        Trigger::Internal | Trigger::Send(_) => index.note(&edge.guard, Reader::Timing(own)),
+                        Trigger::Receive(channel) | Trigger::Random(channel, _) => index.listeners[channel].push(own),
+                        Trigger::Activation => {}
+                    }
+                }
+            }
+        }
+        index.of_variable.iter_mut().chain(&mut index.of_mode).for_each(Vec::dedup);
+        index.listeners.iter_mut().for_each(Vec::dedup);
+        index
+    }
+
+    fn note(&mut self, term: &Term, reader: Reader) {
+        match term {
+            Term::Constant(_) => {}
+            Term::Variable(it) | Term::Unfaulted(it) => self.of_variable[*it].push(reader),
+            Term::ModeOf(it) => self.of_mode[*it].push(reader),
+            Term::Not(inner) => self.note(inner, reader),
+            Term::Binary(_, sides) => sides.iter().for_each(|it| self.note(it, reader)),
+        }
+    }
+}
