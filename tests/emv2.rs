@@ -248,3 +248,62 @@ fn the_pumps_in_isolation_fail_only_together() {
     let down = 2e-4 / (2e-4 + 1.0 / 20.0);
     assert_close(&solved(run("solve examples/pumps --iteration 1 --format json"))["unavailability"], down * down);
 }
+
+#[test]
+fn a_rate_may_depend_on_the_mode() {
+    // The spare fails at 0.5 while it waits, and at 2 once the first unit has failed.
+    let detecting = changed(
+        &sender(1.0, 0.0),
+        "properties",
+        "component error behavior detections Failed -[]-> alarm!; end component; properties",
+    );
+    let inside = "a, b: system Sender; modes first: initial mode; second: mode; first -[a.alarm]-> second;";
+    let with = |values: &str| {
+        let property =
+            format!("end composite; properties EMV2::OccurrenceDistribution => {values} applies to ^b@Failure;");
+        changed(&system("", &detecting, inside, "a.Failed and b.Failed"), "end composite;", &property)
+    };
+    let waiting = "[OccurrenceRate => 0.5;] in modes (first)";
+    for rest in ["[OccurrenceRate => 2.0;]", "[OccurrenceRate => 2.0;] in modes (second)"] {
+        assert_close(
+            &solve(&with(&format!("{waiting}, {rest}")), "")["mttf"],
+            1.0 / 1.5 + (1.0 / 2.0 + 0.5 / 1.0) / 1.5,
+        );
+    }
+    for refused in [waiting.to_owned(), format!("{waiting}, [ProbabilityValue => 0.5;]")] {
+        let run = run_on(with(&refused), "solve model.aadl --format json");
+        assert_eq!((run.status, run.codes().contains(&"unsupported".into())), (1, true));
+    }
+}
+
+#[test]
+fn the_guidelines_hold_in_emv2() {
+    let inside = "s: system Sender; r: system Receiver; connections c: port s.o -> r.i;";
+    let text = system(TWO, &(sender(1.0, 3.0) + &receiver("i", "i {NoError}")), inside, "r.Failed");
+    let codes = |text: &str| run_on(text, "check model.aadl --format json").codes();
+    assert_eq!(codes(&text), [""; 0]);
+    for (old, new, code) in [
+        ("-> r.i", "-> r.j", "unmatched-in-propagation"),
+        ("connections c: port s.o -> r.i;", "", "unmatched-out-propagation"),
+        ("Operational -[i]-> Failed;", "", "unreachable-state"),
+        ("]-> Operational;", "]-> Failed;", "self-loop-in-propagation"),
+    ] {
+        assert!(codes(&changed(&text, old, new)).contains(&code.into()), "{code}");
+    }
+}
+
+#[test]
+fn quick_fixes_mend_emv2() {
+    let with = |transitions, properties: &str| alone("Failed: state;", transitions, properties, "u.Failed");
+    let given = rates(&[("A", 1.0)]);
+    let built_in = system("", &unit("U", "use behavior ErrorLibrary::FailStop;"), "u: system U;", "u.FailStop");
+    for (text, code) in [
+        (with("Ok -[A]-> Failed; Ok -[A]-> Ok;", &given), "self-loop-event"),
+        (with("Ok -[A]-> Failed; Failed -[A]-> Scrapped;", &given), "unresolved-name"),
+        (with("Ok -[A]-> Failed;", ""), "missing-occurrence"),
+        (changed(&built_in, "FailStop;", &format!("FailStop; {}", rates(&[("FailStop", 1.0)]))), "missing-occurrence"),
+        (built_in, "missing-occurrence"),
+    ] {
+        crate::diagnostics::assert_mended(text, code);
+    }
+}

@@ -112,3 +112,10 @@ fn of_two_packages_with_one_name_the_nearest_wins() {
         folder_with(&[("a/plant.aadl", &library("0.5")), ("b/plant.aadl", &library("0.25")), ("b/mine.aadl", user)]);
     assert_close(&solved(run_in(folder.path(), "solve . --root Top.impl --format json"))["mttf"], 4.0);
 }
+
+#[test]
+fn the_same_finding_in_two_files_is_reported_twice() {
+    let text = |name: &str| format!("package {name} public with Gone; end {name};").into_bytes();
+    let folder = folder_with(&[("a.aadl", &text("A")), ("b.aadl", &text("B"))]);
+    assert_eq!(run_in(folder.path(), "check . --format json").codes(), ["unresolved-name"; 2]);
+}

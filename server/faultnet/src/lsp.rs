@@ -10,11 +10,14 @@ mod diagnostics;
 mod documents;
 mod editing;
 mod handlers;
+mod lenses;
+mod measures;
 mod navigation;
 mod preview;
 mod progress;
 mod simulation;
 mod state;
+mod systems;
 mod transport;
 
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! The reference page of the diagnostic codes, made from their definitions.
 
-use faultnet_model::diagnostics::{CODES, Code, EXAMPLE_MODEL};
+use faultnet_model::diagnostics::{CODES, Code, EXAMPLE_MODELS};
 
 const INTRODUCTION: &str = "# Diagnostics
 
@@ -11,7 +11,7 @@ An error stops the evaluation of every system that it concerns. A warning or a n
 in [faultnet.toml](configuration.md). The command line also uses the codes `configuration` (a fault in `faultnet.toml`),
 `root` (no root, or several), `usage` and `io`.
 
-The examples are changes to the model at the [end of this page](#the-example-model).
+The examples are changes to the models at the [end of this page](#the-example-models).
 ";
 
 fn changes(code: &Code, side: usize) -> String {
@@ -34,9 +34,11 @@ pub fn diagnostics_page() -> String {
     let mut page = String::from(INTRODUCTION);
     for code in CODES {
         page += &format!("\n## {}\n\nLevel: {}. {}\n", code.name, code.severity.name(), code.explanation);
-        if !code.example.is_empty() {
-            page += &format!("\nWrong:\n\n{}\nRight:\n\n{}", changes(code, 1), changes(code, 2));
+        if let Some((name, _)) = code.example_model() {
+            page += &format!("\nWrong, in `{name}`:\n\n{}\nRight:\n\n{}", changes(code, 1), changes(code, 2));
         }
     }
-    page + "\n## The example model\n\n```aadl\n" + EXAMPLE_MODEL + "```\n"
+    let models = EXAMPLE_MODELS
+        .map(|(name, text)| format!("\n`{name}`:\n\n```{}\n{text}```\n", name.rsplit('.').next().unwrap_or_default()));
+    page + "\n## The example models\n" + &models.concat()
 }

@@ -62,8 +62,15 @@ codes! {
     absorbing_state, no_failed_state, not_converged, limit, type_error, stuck_run,
 }
 
-/// The model that the examples change. It has no findings.
+/// The model that most examples change. It has no findings.
 pub const EXAMPLE_MODEL: &str = include_str!("diagnostics/example.aadl");
+
+/// The models that the examples change, each with a file name.
+pub const EXAMPLE_MODELS: [(&str, &str); 3] = [
+    ("plant.aadl", EXAMPLE_MODEL),
+    ("link.aadl", include_str!("diagnostics/example_emv2.aadl")),
+    ("timer.slim", include_str!("diagnostics/example.slim")),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -91,7 +98,7 @@ pub struct Code {
     pub example: Example,
 }
 
-/// Changes to [`EXAMPLE_MODEL`]: a piece of it, what makes it wrong, and what makes it right. In the wrong text,
+/// Changes to one of the [`EXAMPLE_MODELS`]: a piece of it, what makes it wrong, and what makes it right. In the wrong text,
 /// `«` and `»` enclose the finding. No changes means that no short example exists.
 pub type Example = &'static [[&'static str; 3]];
 
@@ -117,7 +124,7 @@ pub enum Fix {
     RemoveFromTransition(Span),
     /// Add `with` to the package that holds the finding.
     Import(String),
-    /// Add a line to the features of the error model with this name.
+    /// Add a line to the features of the error model with this name, or to the states of the EMV2 behavior.
     Declare {
         model: Name,
         line: String,
@@ -126,6 +133,11 @@ pub enum Fix {
     AddOccurrence {
         feature: Name,
         occurrence: &'static str,
+    },
+    /// Give an element of EMV2 an occurrence, in the behavior or the subclause that holds `beside`.
+    AddDistribution {
+        element: String,
+        beside: Span,
     },
     /// Give a symbol a value in `faultnet.toml`.
     SetParameter(String),
@@ -142,6 +154,12 @@ impl Fix {
 }
 
 impl Code {
+    /// The first of the [`EXAMPLE_MODELS`] that has the piece which the example changes first.
+    pub fn example_model(&self) -> Option<(&'static str, &'static str)> {
+        let [piece, ..] = self.example.first()?;
+        EXAMPLE_MODELS.into_iter().find(|(_, text)| text.contains(piece))
+    }
+
     pub(crate) fn at(&'static self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic {
             code: self,

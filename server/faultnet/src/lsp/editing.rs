@@ -13,8 +13,9 @@ use tower_lsp::lsp_types::*;
 use super::capabilities::client_has;
 use super::convert::View;
 use super::navigation::presentation;
-use super::preview::{REGENERATE, Target};
+use super::preview::REGENERATE;
 use super::state::{Server, locked, refusal};
+use super::systems::Target;
 use crate::project::{CONFIG_FILE, Config, output};
 
 /// Takes the address of a file and the name of a symbol in it.

@@ -13,8 +13,8 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::Notification;
 
 use super::convert::View;
-use super::preview::Target;
 use super::state::{Server, refusal};
+use super::systems::Target;
 
 const BETWEEN_NEWS: Duration = Duration::from_millis(50);
 

@@ -6,7 +6,11 @@ pub(crate) const CODE: Code = Code {
     severity: Severity::Error,
     explanation: "The model is past one of the limits that keep faultnet responsive. The message names the limit, and the \
         setting that raises it if there is one.",
-    example: &[],
+    example: &[[
+        "valve: device Valve.impl;",
+        "valve: device Valve.impl;\nspares: device Valve.impl[1000000];",
+        "valve: device Valve.impl;\nspares: device Valve.impl[2];",
+    ]],
 };
 
 /// For a limit that no setting raises.

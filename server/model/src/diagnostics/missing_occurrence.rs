@@ -22,9 +22,10 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
     })
 }
 
-pub(crate) fn never(span: crate::Span, name: &crate::Name) -> Diagnostic {
+pub(crate) fn never(span: crate::Span, name: &crate::Name, beside: Option<crate::Span>) -> Diagnostic {
     CODE.at(
         span,
         format!("`{name}` has no occurrence, so it never happens. Give it an `EMV2::OccurrenceDistribution`."),
     )
+    .with_fix(beside.map(|beside| Fix::AddDistribution { element: name.to_string(), beside }))
 }

@@ -5,7 +5,7 @@ use crate::span::Span;
 pub(crate) const CODE: Code = Code {
     name: "self-loop-event",
     severity: Severity::Error,
-    explanation: "An event must change the state of its component; otherwise it has no physical meaning (thesis III.1).",
+    explanation: "An event must change the state of its component; otherwise it has no physical meaning (thesis III.1). EMV2 allows such a transition, so there it is a warning.",
     example: &[["Ok -[Fault]-> Down;", "Ok -[Fault]-> Down;\n«Down -[Fault]-> Down;»", "Ok -[Fault]-> Down;"]],
 };
 
@@ -15,4 +15,13 @@ pub(crate) fn at(transition: Span, state: &Name, event: &Name, removable: Option
         "`{event}` leads from `{state}` back to `{state}`, so nothing could tell that it happened. Lead it to another state, or remove it."
     );
     CODE.at(transition, message).with_fix(removable.map(Fix::RemoveFromTransition))
+}
+
+/// EMV2 allows it, so it is only a warning there.
+pub(crate) fn in_emv2(transition: Span, state: &Name) -> Diagnostic {
+    let message = format!(
+        "this leads from `{state}` back to `{state}`, so it changes nothing. Lead it to another state, or remove it."
+    );
+    Diagnostic { severity: Severity::Warning, ..CODE.at(transition, message) }
+        .with_fix(Fix::RemoveFromTransition(transition))
 }

@@ -6,7 +6,11 @@ pub(crate) const CODE: Code = Code {
     severity: Severity::Error,
     explanation: "A simulated run cannot go on: time is locked, steps follow each other for ever in no time, or a datum \
         leaves its range. The last steps of the run are given as related locations.",
-    example: &[],
+    example: &[[
+        "waiting: initial mode urgent in 10 sec",
+        "waiting: initial mode urgent in 2 sec",
+        "waiting: initial mode urgent in 10 sec",
+    ]],
 };
 
 pub fn at(span: Span, what: &str, steps: Vec<(Span, String)>) -> Diagnostic {

@@ -6,7 +6,7 @@ pub(crate) const CODE: Code = Code {
     severity: Severity::Error,
     explanation: "In SLIM, or in a condition given with `--reach`: a value has the wrong type, is not linear in time, or \
         is written by a component that may not write it.",
-    example: &[],
+    example: &[["rung := true", "rung := «1»", "rung := true"]],
 };
 
 pub(crate) fn at(span: Span, message: &str) -> Diagnostic {

@@ -1,4 +1,5 @@
-use super::{Code, Diagnostic, Severity};
+use super::{Code, Diagnostic, Fix, Severity};
+use crate::hir::Qualified;
 use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
@@ -7,12 +8,19 @@ pub(crate) const CODE: Code = Code {
     explanation: "In EMV2, an out propagation declares an error type that the in propagation at the other end of the \
         connection does not. A type is handled if the receiver lists it, one of its ancestors, or a set that \
         holds it.",
-    example: &[],
+    example: &[[
+        "frames: out propagation {ItemOmission};",
+        "frames: out propagation {LateDelivery};",
+        "frames: out propagation {ItemOmission};",
+    ]],
 };
 
-pub(crate) fn at(connection: Span, types: &str, sender: Span, receiver: Span) -> Diagnostic {
+/// `last` is the last type that the receiver lists.
+pub(crate) fn at(connection: Span, types: &str, sender: Span, receiver: Span, last: Option<&Qualified>) -> Diagnostic {
     let message = format!(
         "this connection carries {types}, which its receiver does not declare. Add it to the in propagation, or take it out of the sender's."
     );
-    CODE.at(connection, message).with_related([(sender, "sent here".into()), (receiver, "not handled here".into())])
+    CODE.at(connection, message)
+        .with_related([(sender, "sent here".into()), (receiver, "not handled here".into())])
+        .with_fix(last.map(|it| Fix::replace(it.span(), format!("{it}, {types}"))))
 }

@@ -67,3 +67,7 @@ pub(crate) fn silent_port(span: Span, port: &str, instances: &[smol_str::SmolStr
     let instances: indexmap::IndexSet<_> = instances.iter().collect();
     CODE.at(span, format!("no error model is connected to `{port}` of {}, so this guard never sees anything there. Check the connections.", listed(instances)))
 }
+
+pub(crate) fn silent_point(name: &Name, instances: &[smol_str::SmolStr]) -> Diagnostic {
+    CODE.at(name.span, format!("no out propagation is connected or bound to `{name}` of {}, so the conditions that read it never see an error. Check the connections, and the propagations at their other ends.", listed(instances)))
+}

@@ -26,3 +26,7 @@ pub(crate) fn no_receiver(db: &Db, name: &Name, is_event: bool, unmatched: &Unma
     let message = format!("nothing hears `{name}` from {instances}, so it has no effect on other components.");
     super::unmatched_in_propagation::advised(db, &CODE, name, message, unmatched, "in")
 }
+
+pub(crate) fn unheard_point(name: &Name, instances: &[smol_str::SmolStr]) -> Diagnostic {
+    CODE.at(name.span, format!("no in propagation is connected or bound to `{name}` of {}, so its errors affect nothing. Check the connections, and the propagations at their other ends.", listed(instances)))
+}

@@ -10,7 +10,7 @@ pub(crate) const CODE: Code = Code {
     name: "unreachable-state",
     severity: Severity::Warning,
     explanation: "No chain of transitions leads from the initial state to this one, in this implementation or in any other \
-        of its library.",
+        of its library. In EMV2 it is reported where a condition reads the state.",
     example: &[["Down: error state;", "Down, «Worn»: error state;", "Down: error state;"]],
 };
 
@@ -53,4 +53,8 @@ fn is_entered_elsewhere(db: &Db, model: Declaration, state: &Name) -> bool {
 
 pub(crate) fn type_as_model(span: Span, model: &str) -> Diagnostic {
     CODE.at(span, format!("`{model}` is a type and has no transitions, so the component stays in its initial state. Name an implementation, or add a `Derived_State_Mapping`."))
+}
+
+pub(crate) fn read(state: &Name, component: &str) -> Diagnostic {
+    CODE.at(state.span, format!("no transition and no composite state of `{component}` leads to `{state}`, so this never holds. Add one, or name another state."))
 }

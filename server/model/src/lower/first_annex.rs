@@ -4,8 +4,11 @@ mod actors;
 mod channels;
 mod guards;
 mod machines;
+mod mapping;
 mod matching;
+mod mode_transitions;
 mod readings;
+mod rules;
 mod steps;
 
 use std::rc::Rc;

@@ -3,8 +3,10 @@
 //! Only the origins of errors become signals. Error paths and connections carry them unchanged, so what arrives where
 //! is worked out here, once, and a cycle of paths ends when it brings nothing new.
 
+mod associations;
 mod conditions;
 mod flows;
+mod guidelines;
 mod machines;
 mod occurrences;
 mod origins;
@@ -13,7 +15,7 @@ mod types;
 mod wiring;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use types::Token;
 
 use super::{Builder, When};
@@ -51,7 +53,7 @@ struct TypedState<'db> {
 #[derive(Default)]
 struct Part<'db> {
     view: Emv2View<'db>,
-    associations: Vec<occurrences::Association<'db>>,
+    associations: Vec<associations::Association<'db>>,
     events: Vec<occurrences::Happening<'db>>,
     states: Vec<TypedState<'db>>,
     /// The machine that its transitions move, and the one that others read; they differ if it is composite too.
@@ -68,7 +70,10 @@ struct SecondAnnex<'b, 'a, 'db> {
     /// The signals whose conditions wait for the machines, each with its component and the item that gives it.
     undefined: Vec<(usize, usize, Held<'db>)>,
     /// The occurrences that something has used.
-    consumed: rustc_hash::FxHashSet<Span>,
+    consumed: FxHashSet<Span>,
+    /// The points that the world outside the root may send to or hear, and those that a condition reads.
+    open: FxHashSet<Point>,
+    read: FxHashSet<Point>,
 }
 
 pub(super) fn lower(builder: &mut Builder) {
@@ -81,8 +86,8 @@ pub(super) fn lower(builder: &mut Builder) {
     };
     let parts: Vec<Part> = (0..builder.instance.components.len()).map(part).collect();
     let all = 0..parts.len();
-    let (wires, arrivals, links, undefined, consumed) = Default::default();
-    let mut annex = SecondAnnex { builder, parts, wires, arrivals, links, undefined, consumed };
+    let (wires, arrivals, links, undefined, consumed, open, read) = Default::default();
+    let mut annex = SecondAnnex { builder, parts, wires, arrivals, links, undefined, consumed, open, read };
     all.clone().for_each(|component| annex.note_libraries(component));
     annex.gather_associations();
     annex.add_wires();
@@ -94,6 +99,7 @@ pub(super) fn lower(builder: &mut Builder) {
     annex.define_signals();
     all.rev().for_each(|component| annex.add_mode_transitions(component));
     annex.report_unused_occurrences();
+    annex.check_propagations();
     annex.builder.out.model.root_machine = annex.parts[0].machine;
 }
 

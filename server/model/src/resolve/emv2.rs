@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::classifier::{ANY, Scope};
-use crate::diagnostics::{cyclic_definition, duplicate_name, initial_state};
+use crate::diagnostics::{
+    Diagnostic, Fix, cyclic_definition, duplicate_name, initial_state, self_loop_event, self_loop_in_propagation,
+};
 use crate::findings::{Candidate, SymbolKind};
 use crate::hir::{
     self, Emv2, ErrorRule, Item, ItemKind, MemberKind, Qualified, RuleKind, Segment, Typed, Types, Usage, path_key,
@@ -38,6 +40,16 @@ fn symbol(kind: &ItemKind) -> SymbolKind {
 
 fn segments(path: &[Name]) -> Vec<Segment> {
     path.iter().map(|name| Segment { name: name.clone(), indices: Vec::new() }).collect()
+}
+
+/// A transition that names its source as its target. `same state` says that this is meant, and types may change.
+fn self_loop(view: &Emv2View, item: &Item) -> Option<Diagnostic> {
+    let ItemKind::Rule(RuleKind::Transition, rule) = &item.kind else { return None };
+    let ([(target, _)], [state]) = (&rule.branches[..], &rule.source.as_ref()?.path[..]) else { return None };
+    let is_untyped = view.named(&state.key, ItemKind::is_state)?.1.kind.declared_types().is_none();
+    let has_event = rule.atoms().iter().any(|it| view.named(&path_key(&it.path), ItemKind::is_event).is_some());
+    let report = if has_event { self_loop_event::in_emv2 } else { self_loop_in_propagation::in_emv2 };
+    (is_untyped && path_key(&target.path) == state.key).then(|| report(item.span, state))
 }
 
 /// A declaration whose items names are looked up in.
@@ -121,7 +133,10 @@ impl<'db> Resolver<'db> {
                 self.typed(here, to, OUTGOING);
                 mappings.iter().for_each(|it| self.usage(Usage::Mappings, it));
             }
-            ItemKind::Rule(kind, rule) => self.error_rule(here, *kind, rule),
+            ItemKind::Rule(kind, rule) => {
+                self.error_rule(here, *kind, rule);
+                self.findings.diagnostics.extend(self_loop(&here.view, item));
+            }
             ItemKind::ModeMapping(state, modes) => {
                 self.typed(here, state, STATE);
                 self.in_modes(modes, self.own_scope(), None);
@@ -221,7 +236,15 @@ impl<'db> Resolver<'db> {
                 path.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join("."),
                 path[0].span.cover(last.span),
             );
-            self.findings.unresolved(&written, &format!("{noun} of `{}`", place.declaration.name(self.db)), candidates);
+            let is_behavior = place.declaration.kind(self.db) == DeclarationKind::ErrorBehavior;
+            let behavior = place
+                .view
+                .behavior
+                .or(is_behavior.then_some(place.declaration))
+                .filter(|_| noun == STATE.0 && path.len() == 1);
+            let fix = behavior.map(|it| Fix::declare(&it.defining_name(self.db), format!("{last}: state;")));
+            let wanted = format!("{noun} of `{}`", place.declaration.name(self.db));
+            self.findings.unresolved(&written, &wanted, candidates).fixes.extend(fix);
         }
         None
     }

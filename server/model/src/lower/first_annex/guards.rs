@@ -1,20 +1,16 @@
-//! The four guards and the state mapping.
+//! `Guard_In`, `Guard_Out` and `Guard_Event`.
 
 use indexmap::IndexMap;
 
 use super::actors::port_key;
 use super::readings::Purpose;
+use super::rules::Wanted;
 use super::{Applied, Emission, FirstAnnex, Ports};
-use crate::dependability::{Cause, Condition, Dependency, DependencyClass, MappingRule, ReactionKind, Signal};
-use crate::diagnostics::{Fix, incomplete_state_mapping, limit, misplaced, overlapping_guards, unresolved_name};
-use crate::findings::SymbolKind;
-use crate::hir::{self, AnnexValue, ErrorFeatureKind, Formula, Rule, TriggerKind};
-use crate::lower::{LAST_ITERATION, When, condition_of};
+use crate::dependability::{Cause, Condition, Dependency, DependencyClass, ReactionKind, Signal};
+use crate::diagnostics::{misplaced, overlapping_guards};
+use crate::hir::{AnnexValue, TriggerKind};
+use crate::lower::{LAST_ITERATION, When};
 use crate::name::{Key, Name};
-use crate::resolve::{feature_candidates, feature_symbol};
-
-/// The most atoms in the conditions of one guard, once `others` and `mask` are spelt out.
-const LARGEST_GUARD: usize = 200_000;
 
 /// A guard whose signals exist, and whose conditions are still to be read.
 pub(super) struct DeclaredGuard<'db> {
@@ -108,95 +104,6 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         DeclaredGuard { actor, applied, in_force, dependency, signals }
     }
 
-    /// The features of the actor's error model that the target of a rule stands for in this iteration.
-    fn rule_targets(&mut self, actor: usize, rule: &Rule, wanted: Wanted) -> Vec<Name> {
-        let (Some(target), own) = (&rule.target, &self.actors[actor]) else { return Vec::new() };
-        let (db, findings) = (self.builder.db, &mut self.builder.out.findings);
-        let Some(view) = own.running.as_ref().map(|running| running.view) else {
-            findings.diagnostics.extend(own.models.is_empty().then(|| misplaced::no_model(target)));
-            return Vec::new();
-        };
-        let (noun, fits, words): (_, fn(ErrorFeatureKind) -> bool, _) = match wanted {
-            Wanted::In => ("an in propagation", ErrorFeatureKind::is_in, "in error propagation"),
-            Wanted::Out => ("an out propagation", ErrorFeatureKind::is_out, "out error propagation"),
-            Wanted::State => ("a state", ErrorFeatureKind::is_state, "error state"),
-        };
-        match view.features.get(&target.key) {
-            Some(feature) => {
-                findings.refer(target, feature.name.span, feature_symbol(feature.kind));
-                if fits(feature.kind) {
-                    return view
-                        .standing_for(&target.key, self.builder.iteration)
-                        .into_iter()
-                        .map(|it| it.name.clone())
-                        .collect();
-                }
-                findings.report(unresolved_name::wrong_kind(target, feature.kind, noun));
-            }
-            None if view.lineage.is_incomplete => {}
-            None => {
-                let owner = view
-                    .lineage
-                    .declarations
-                    .iter()
-                    .find(|it| !hir::error_model(db, **it).is_implementation)
-                    .map(|it| it.defining_name(db));
-                let place = owner.as_ref().map_or("the error model".into(), |it| format!("`{it}`"));
-                let diagnostic =
-                    findings.unresolved(target, &format!("{noun} of {place}"), feature_candidates(view, fits));
-                diagnostic.fixes.extend(owner.map(|owner| Fix::declare(&owner, format!("{target}: {words};"))));
-            }
-        }
-        Vec::new()
-    }
-
-    fn condition(
-        &mut self,
-        actor: usize,
-        applied: &Applied<'db>,
-        formula: &Formula,
-        others: &When,
-        purpose: Purpose,
-    ) -> When {
-        condition_of(formula, others, &mut |reading| self.read(actor, applied, reading, purpose))
-    }
-
-    /// The condition of each rule as it is written. `others` means that no rule without `others` holds.
-    fn rule_conditions(&mut self, actor: usize, applied: &Applied<'db>, rules: &[Rule], purpose: Purpose) -> Vec<When> {
-        fn has_others(formula: &Formula) -> bool {
-            match formula {
-                Formula::Others => true,
-                Formula::Atom(_) => false,
-                Formula::Not(inner) => has_others(inner),
-                Formula::And(parts) | Formula::Or(parts) | Formula::OrMore(_, parts) | Formula::OrLess(_, parts) => {
-                    parts.iter().any(has_others)
-                }
-            }
-        }
-        let plain: Vec<Option<When>> = rules
-            .iter()
-            .map(|rule| {
-                (!has_others(&rule.condition))
-                    .then(|| self.condition(actor, applied, &rule.condition, &Condition::TRUE, purpose))
-            })
-            .collect();
-        if plain.iter().flatten().map(Condition::size).sum::<usize>().saturating_mul(rules.len()) > LARGEST_GUARD {
-            self.builder.out.findings.report(limit::fixed(
-                applied.property.span,
-                &format!("these rules expand to more than {LARGEST_GUARD} atoms"),
-            ));
-            return vec![Condition::FALSE; rules.len()];
-        }
-        let others = !Condition::any(plain.iter().flatten().cloned());
-        rules
-            .iter()
-            .zip(plain)
-            .map(|(rule, plain)| {
-                plain.unwrap_or_else(|| self.condition(actor, applied, &rule.condition, &others, purpose))
-            })
-            .collect()
-    }
-
     pub(super) fn define_guard(&mut self, guard: DeclaredGuard<'db>) {
         let DeclaredGuard { actor, applied, in_force, dependency, signals } = guard;
         let mut by_target: IndexMap<Key, Vec<When>> = IndexMap::new();
@@ -259,130 +166,4 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             }
         }
     }
-
-    /// A mapping for some modes comes before the general one, so it wins in those modes.
-    pub(super) fn add_mapping(&mut self, actor: usize) {
-        let Some(running) = self.actors[actor].running.clone().filter(|running| running.is_derived) else { return };
-        let (mut mapping, mut replaced) = (Vec::new(), Condition::FALSE);
-        let mappings = self.actors[actor].mappings.clone();
-        let errors_before = self.builder.out.findings.diagnostics.len() + self.readings.failures();
-        for applied in mappings.iter().rev() {
-            let AnnexValue::StateMapping(rules) = &applied.property.value else { continue };
-            let in_modes = self.in_force(actor, applied);
-            let in_force = in_modes.clone().and(!replaced.clone());
-            replaced = Condition::any([replaced, in_modes]);
-            let conditions = self.rule_conditions(actor, applied, rules, Purpose::Mapping);
-            for (index, (rule, condition)) in rules.iter().zip(conditions).enumerate() {
-                self.builder
-                    .out
-                    .findings
-                    .diagnostics
-                    .extend(rule.target.is_none().then(|| misplaced::mask_in_mapping(rule.span)));
-                let targets = self.rule_targets(actor, rule, Wanted::State);
-                if let (Some(target), true) = (&rule.target, targets.len() > 1) {
-                    self.builder.out.findings.report(unresolved_name::refined_away(target, targets.iter().collect()));
-                }
-                // The first rule that holds wins, so a last `others` needs no condition.
-                let condition = if rule.condition == Formula::Others && index + 1 == rules.len() {
-                    Condition::TRUE
-                } else {
-                    condition
-                };
-                let state = targets
-                    .first()
-                    .and_then(|target| running.behaviour.states.iter().position(|it| it.key == target.key));
-                mapping.extend(state.map(|state| MappingRule {
-                    state,
-                    condition: condition.and(in_force.clone()),
-                    span: rule.span,
-                }));
-            }
-        }
-        let is_sound = errors_before == self.builder.out.findings.diagnostics.len() + self.readings.failures()
-            && self.builder.out.missing.is_empty();
-        let name = &mappings[mappings.len() - 1].property.name;
-        if is_sound && self.builder.iteration == LAST_ITERATION && self.checked.insert(name.span) {
-            self.builder.out.findings.diagnostics.extend(incomplete_state_mapping::check(
-                &self.builder.out.model,
-                &mapping,
-                name.span,
-            ));
-        }
-        self.builder.out.model.machines[running.machine].mapping = mapping;
-    }
-
-    /// A `Guard_Transition` on a transition, or on any port that it names, replaces its whole condition.
-    pub(super) fn add_mode_transitions(&mut self, actor: usize) {
-        if self.actors[actor].connection.is_some() {
-            return;
-        }
-        let transitions = self.builder.mode_transitions(actor);
-        let mut replacements: Vec<Vec<(When, When)>> = vec![Vec::new(); transitions.len()];
-        for applied in self.actors[actor].guards.clone() {
-            let AnnexValue::GuardTransition(formula) = &applied.property.value else { continue };
-            let (in_force, condition) = (
-                self.in_force(actor, &applied),
-                self.condition(actor, &applied, formula, &Condition::TRUE, Purpose::Transition),
-            );
-            let mut guarded = indexmap::IndexSet::new();
-            for target in &applied.targets {
-                guarded.extend(self.guarded_transitions(actor, &applied, target, &transitions));
-            }
-            guarded.into_iter().for_each(|it| replacements[it].push((in_force.clone(), condition.clone())));
-        }
-        let mut fired = Vec::new();
-        for ((transition, triggers), guards) in transitions.into_iter().zip(replacements) {
-            let by_default = !Condition::any(guards.iter().map(|(in_force, _)| in_force.clone()));
-            let events = triggers
-                .iter()
-                .filter(|_| !by_default.is_false())
-                .flat_map(|it| self.events_at(actor, transition.owner, &it.segments));
-            let mut conditions: Vec<When> = events.map(|event| event.and(by_default.clone())).collect();
-            conditions.push(Condition::any(guards.into_iter().map(|(in_force, condition)| in_force.and(condition))));
-            conditions.retain(|condition| !condition.is_false());
-            fired.push((transition, conditions));
-        }
-        self.builder.add_mode_transitions(actor, fired);
-    }
-
-    fn guarded_transitions(
-        &mut self,
-        actor: usize,
-        applied: &Applied<'db>,
-        target: &[hir::Segment],
-        transitions: &[(&crate::scope::Inherited, &[hir::Path])],
-    ) -> Vec<usize> {
-        let (key, Some(first)) = (port_key(target), target.first()) else { return Vec::new() };
-        let declared = self
-            .builder
-            .instance
-            .member(actor, &key)
-            .filter(|it| matches!(it.kind(), hir::MemberKind::ModeTransition { .. }));
-        if let Some(name) = declared.and_then(|it| it.name()) {
-            self.builder.out.findings.refer(&first.name, name.span, SymbolKind::Transition);
-            return transitions.iter().position(|(it, _)| it.name() == Some(name)).into_iter().collect();
-        }
-        let names_it = |index: &usize| transitions[*index].1.iter().any(|trigger| port_key(&trigger.segments) == key);
-        let found: Vec<usize> = (0..transitions.len()).filter(names_it).collect();
-        if !found.is_empty() {
-            for (component, rest) in self.descend(actor, applied.from, target) {
-                self.resolve_port(component, rest);
-            }
-        } else if self.builder.iteration == LAST_ITERATION {
-            self.no_such_member(
-                actor,
-                &target[target.len() - 1],
-                "a mode transition, or a port that triggers one,",
-                |kind| matches!(kind, hir::MemberKind::ModeTransition { .. }),
-            );
-        }
-        found
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Wanted {
-    In,
-    Out,
-    State,
 }

@@ -31,6 +31,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 let states: Vec<usize> = (0..self.parts[component].states.len())
                     .filter(|&it| self.is_in_state(component, it, held, wanted))
                     .collect();
+                self.check_entered(component, wanted);
                 self.builder.in_states(machine, states)
             }
             _ if wanted.path.is_empty() => Condition::TRUE,
@@ -51,15 +52,17 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     }
 
     /// The component's own in propagation, or the out propagation of a subcomponent; failing that, the other direction.
-    pub(super) fn points_read(&self, component: usize, (from, _): Held<'db>, atom: &Typed) -> Vec<Point> {
+    pub(super) fn points_read(&mut self, component: usize, (from, _): Held<'db>, atom: &Typed) -> Vec<Point> {
         let found = self.below(component, from, &atom.path).into_iter().filter(|(_, rest)| !rest.is_empty());
-        found
+        let points: Vec<Point> = found
             .filter_map(|(inner, rest)| {
                 [inner != component, inner == component]
                     .into_iter()
                     .find_map(|is_out| self.points(inner, rest, is_out).pop())
             })
-            .collect()
+            .collect();
+        self.read.extend(points.iter().cloned());
+        points
     }
 
     pub(super) fn propagation_holds(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<When> {

@@ -1,12 +1,13 @@
-//! The EMV2 properties of an element, with their precedence, and the occurrences that they give.
+//! The occurrences that properties give to events and error sources.
 
 use indexmap::IndexMap;
 
 use super::SecondAnnex;
+use super::associations::Modes;
 use super::types::Token;
 use crate::dependability::{Distribution, Expression, Number, Occurrence};
 use crate::diagnostics::{ignored_declaration, invalid_occurrence};
-use crate::hir::{self, Property, Qualified, Term, Value, path_key};
+use crate::hir::{Property, Term, Value};
 use crate::items::Declaration;
 use crate::name::{Key, Name};
 use crate::scope;
@@ -14,115 +15,17 @@ use crate::scope;
 const OCCURRENCE: &str = "occurrencedistribution";
 const DURATION: &str = "durationdistribution";
 
-/// A property for an element of one component. Of two that fit, the later one wins.
-#[derive(Clone)]
-pub(super) struct Association<'db> {
-    from: Declaration<'db>,
-    property: &'db Property,
-    element: Vec<&'db Name>,
-}
-
 /// An event or an error source with one occurrence, and the types that it then brings, all at once.
 #[derive(Clone)]
 pub(super) struct Happening<'db> {
     pub(super) name: Name,
     pub(super) tokens: Vec<Token<'db>>,
     pub(super) occurrence: Option<Occurrence>,
+    /// For an occurrence that holds in some modes only.
+    pub(super) modes: Option<Modes>,
 }
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
-    /// Inner components and old declarations go first.
-    pub(super) fn gather_associations(&mut self) {
-        let (db, instance) = (self.builder.db, self.builder.instance);
-        for context in (0..self.parts.len()).rev() {
-            for from in self.parts[context].view.behavior.into_iter().chain(instance.lineage(context)) {
-                let own = scope::emv2_of(db, from).into_iter().flat_map(|it| &it.properties);
-                own.for_each(|property| self.associate(context, from, property));
-                if Some(from) == self.parts[context].view.behavior {
-                    continue;
-                }
-                let classifier = hir::classifier(db, from);
-                for member in &classifier.members {
-                    let is_it = |child: &usize| {
-                        instance.components[*child].member.and_then(|it| it.name()).map(|it| &it.key)
-                            == member.name.as_ref().map(|it| &it.key)
-                    };
-                    for property in &member.properties {
-                        instance.components[context]
-                            .children
-                            .clone()
-                            .filter(is_it)
-                            .for_each(|it| self.associate(it, from, property));
-                    }
-                }
-                classifier.properties.iter().for_each(|property| self.associate(context, from, property));
-            }
-        }
-    }
-
-    fn associate(&mut self, context: usize, from: Declaration<'db>, property: &'db Property) {
-        if !property.life.includes(self.builder.iteration) {
-            return;
-        }
-        for path in &property.applies_to {
-            for (component, rest) in self.builder.instance.descend(context, from, &path.segments) {
-                let element = rest.iter().map(|it| &it.name).collect();
-                self.parts[component].associations.push(Association { from, property, element });
-            }
-        }
-    }
-
-    /// The value for one of `elements`, the first of them that has one. A value for a type of it comes first.
-    pub(super) fn property(
-        &mut self,
-        component: usize,
-        name: &str,
-        elements: &[Key],
-        token: Option<&Token<'db>>,
-    ) -> Option<(Declaration<'db>, &'db Term)> {
-        let (db, own) = (self.builder.db, self.builder.instance.components[component].classifier?);
-        let mut all: Vec<&Association> = self.parts[component].associations.iter().rev().collect();
-        let of_libraries: Vec<Association> = (token.into_iter().flatten().map(|it| it.0))
-            .flat_map(|from| hir::emv2_block(db, from).properties.iter().map(move |it| (from, it)))
-            .flat_map(|(from, property)| {
-                property.applies_to.iter().map(move |it| Association {
-                    from,
-                    property,
-                    element: it.segments.iter().map(|it| &it.name).collect(),
-                })
-            })
-            .collect();
-        all.extend(&of_libraries);
-        all.retain(|it| it.property.name.name.is(name));
-        let for_type = |key: &Key| {
-            all.iter().find(|it| {
-                let Some(((last, before), token)) = it.element.split_last().zip(token) else { return false };
-                let written = Some(vec![vec![Qualified { package: None, name: (*last).clone(), rest: Vec::new() }]]);
-                let set = || scope::expand(db, it.from, &written).or_else(|| scope::expand(db, own, &written));
-                path_key(before.iter().copied()) == *key && set().is_some_and(|set| self.is_among(token, &set))
-            })
-        };
-        let for_whole = |key: &Key| all.iter().find(|it| path_key(it.element.iter().copied()) == *key);
-        let found = elements
-            .iter()
-            .find_map(|key| for_type(key).or_else(|| for_whole(key)))
-            .or_else(|| for_type(&Key::default()))?;
-        let (from, property) = (found.from, found.property);
-        // What it overrides has been looked at too.
-        let overridden =
-            all.iter().filter(|it| elements.iter().any(|key| key.covers(&path_key(it.element.iter().copied()))));
-        self.consumed.extend(overridden.map(|it| it.property.span).chain([property.span]).collect::<Vec<_>>());
-        if property.values.iter().any(|(_, modes)| modes.is_some()) || !property.in_binding.is_empty() {
-            self.builder.refuse(
-                property.span,
-                "an EMV2 property that depends on the mode or the binding",
-                "Give it one value.",
-            );
-        }
-        let (from, term, _) = scope::follow_constants(db, from, &property.values.first()?.0);
-        Some((from, term))
-    }
-
     pub(super) fn number(&mut self, from: Declaration<'db>, term: &'db Term) -> Option<Expression> {
         let (_, value, is_negated) = scope::follow_constants(self.builder.db, from, term);
         let number = value.literal().map(|it| Expression::Number(if is_negated { -it } else { it }));
@@ -140,24 +43,25 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         elements: &[Key],
         tokens: Vec<Token<'db>>,
     ) -> Vec<Happening<'db>> {
-        let mut groups: IndexMap<Option<Occurrence>, Vec<Token>> = IndexMap::new();
+        let mut groups: IndexMap<(Option<Occurrence>, Option<Modes>), Vec<Token>> = IndexMap::new();
         let each: Vec<Option<Token>> =
             if tokens.is_empty() { vec![None] } else { tokens.into_iter().map(Some).collect() };
         for token in each {
-            let occurrence = match self.property(component, OCCURRENCE, elements, token.as_ref()) {
-                Some((from, record)) => self.occurrence(from, record),
-                None => self
-                    .property(component, DURATION, elements, None)
-                    .and_then(|(from, record)| self.duration(from, record)),
+            let given = self.association(component, OCCURRENCE, elements, token.as_ref());
+            let is_duration = given.is_none();
+            let Some(association) = given.or_else(|| self.association(component, DURATION, elements, None)) else {
+                groups.entry((None, None)).or_default().extend(token);
+                continue;
             };
-            self.builder
-                .out
-                .findings
-                .diagnostics
-                .extend(occurrence.iter().filter_map(|it| invalid_occurrence::check_value(it, &Default::default())));
-            groups.entry(occurrence).or_default().extend(token);
+            for (from, record, modes) in self.by_mode(component, &association) {
+                let occurrence = if is_duration { self.duration(from, record) } else { self.occurrence(from, record) };
+                let fault = occurrence.as_ref().and_then(|it| invalid_occurrence::check_value(it, &Default::default()));
+                self.builder.out.findings.diagnostics.extend(fault);
+                groups.entry((occurrence, modes)).or_default().extend(token.clone());
+            }
         }
-        groups.into_iter().map(|(occurrence, tokens)| Happening { name: name.clone(), tokens, occurrence }).collect()
+        let happening = |((occurrence, modes), tokens)| Happening { name: name.clone(), tokens, occurrence, modes };
+        groups.into_iter().map(happening).collect()
     }
 
     fn occurrence(&mut self, from: Declaration<'db>, record: &'db Term) -> Option<Occurrence> {

@@ -4,15 +4,15 @@ use super::occurrences::Happening;
 use super::types::Token;
 use super::{Arrival, Point, SecondAnnex};
 use crate::dependability::{
-    Atom, Cause, Condition, Dependency, DependencyClass, Expression, Machine, MachineKind, Move, Occurrence, Portion,
-    Signal,
+    Atom, Cause, Condition, Dependency, DependencyClass, Distribution, Expression, Machine, MachineKind, Occurrence,
+    Portion, Signal,
 };
 use crate::diagnostics::missing_occurrence;
 use crate::hir::{self, ItemKind, RuleKind, Typed, path_key};
 use crate::instance::End;
 use crate::lower::When;
 use crate::name::{Key, Name};
-use crate::scope::Held;
+use crate::scope::{self, Held};
 use crate::span::Span;
 
 /// The states of a machine that waits for one event. The last is for a draw that went the other way.
@@ -25,15 +25,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     pub(super) fn add_recorder(
         &mut self,
         component: usize,
-        name: &Name,
+        event: &Happening,
         occurrence: &Occurrence,
         during: Option<(usize, usize)>,
     ) -> usize {
-        let (span, modes) = (name.span, during.map(|(_, state)| vec![state]));
-        let step = |to, share| Move {
-            modes: modes.clone(),
-            ..self.portion(component, name, occurrence, share).into_move(WAITING, to, span)
-        };
+        let (name, span) = (&event.name, event.name.span);
+        let step = |to, share| self.portion(component, name, occurrence, share).into_move(WAITING, to, span);
         let mut moves = vec![step(OCCURRED, Some(Expression::from(1)))];
         moves.extend(occurrence.probability().map(|_| step(SPARED, None)));
         let states = ["Waiting", "Occurred", "Spared"][..=moves.len()].iter().map(|&it| Name::new(it, span)).collect();
@@ -42,7 +39,27 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let machine = Machine::new(path, kind, name.text.clone(), span, states, WAITING);
         let machines = &mut self.builder.out.model.machines;
         machines.push(Machine { moves, failed: vec![OCCURRED], mode_machine: during.map(|it| it.0), ..machine });
-        machines.len() - 1
+        let recorder = machines.len() - 1;
+        let modes = self.modes_of_moves(recorder, event, occurrence).or(during.map(|(_, state)| vec![state]));
+        self.builder.out.model.machines[recorder].moves.iter_mut().for_each(|it| it.modes.clone_from(&modes));
+        recorder
+    }
+
+    /// The modes in which a machine makes the moves of an event. It can follow those of one other machine.
+    pub(super) fn modes_of_moves(
+        &mut self,
+        machine: usize,
+        event: &Happening,
+        occurrence: &Occurrence,
+    ) -> Option<Vec<usize>> {
+        let (leader, modes) = event.modes.clone()?;
+        let is_free = *self.builder.out.model.machines[machine].mode_machine.get_or_insert(leader) == leader;
+        if is_free && matches!(occurrence.distribution, Distribution::Poisson(_)) {
+            return Some(modes);
+        }
+        let advice = "Only a rate can depend on the modes, on those of one component, and its event must fire a transition by itself.";
+        self.builder.refuse(occurrence.span, "this occurrence for some modes", advice);
+        None
     }
 
     pub(super) fn portion(
@@ -81,7 +98,16 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             format!("`{}` of `{}` has no occurrence, so it never happens", happening.name, self.label(component));
         self.builder.assume(holder, text);
         if !is_expected {
-            self.builder.out.findings.report(missing_occurrence::never(holder, &happening.name));
+            let (db, name) = (self.builder.db, &happening.name);
+            // The property goes beside the declaration, or else into the component's newest subclause.
+            let subclauses = self
+                .builder
+                .instance
+                .lineage(component)
+                .filter_map(|it| scope::emv2_of(db, it)?.uses.first())
+                .map(|it| it.1.span());
+            let beside = if name.span.file().is_builtin(db) { subclauses.last() } else { Some(name.span) };
+            self.builder.out.findings.report(missing_occurrence::never(holder, name, beside));
         }
     }
 
@@ -207,7 +233,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 self.never_happens(component, &cause, name.span, is_summary);
                 continue;
             };
-            let machine = self.add_recorder(component, name, occurrence, None);
+            let machine = self.add_recorder(component, &cause, occurrence, None);
             for (point, mut tokens) in targets.clone() {
                 tokens.retain(|it| is_by_fault || cause.tokens.contains(it));
                 if !tokens.is_empty() {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::SecondAnnex;
 use super::machines::{Step, Trigger};
+use super::occurrences::Happening;
 use super::origins::{OCCURRED, SPARED, WAITING};
 use crate::dependability::{
     Atom, Condition, Dependency, DependencyClass, Distribution, Machine, MachineKind, Move, Occurrence, Reaction,
@@ -78,10 +79,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     Distribution::Fixed(_) => false,
                 };
                 if is_plain && rivals.count() == 1 && matches!(step.trigger, Trigger::Event(_)) {
-                    self.add_moves(component, machine, step, name, occurrence);
+                    self.add_moves(component, machine, step, &events[event], occurrence);
                 } else if let std::collections::hash_map::Entry::Vacant(entry) = recorders.entry((step.from, event)) {
-                    let recorder =
-                        *entry.insert(self.add_recorder(component, name, occurrence, Some((machine, step.from))));
+                    let recorder = *entry.insert(self.add_recorder(
+                        component,
+                        &events[event],
+                        occurrence,
+                        Some((machine, step.from)),
+                    ));
                     for state in OCCURRED..self.builder.out.model.machines[recorder].states.len() {
                         self.react(
                             recorder,
@@ -99,13 +104,18 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
     }
 
-    fn add_moves(&mut self, component: usize, machine: usize, step: &Step<'db>, name: &Name, occurrence: &Occurrence) {
+    fn add_moves(
+        &mut self,
+        component: usize,
+        machine: usize,
+        step: &Step<'db>,
+        event: &Happening,
+        occurrence: &Occurrence,
+    ) {
+        let modes = self.modes_of_moves(machine, event, occurrence);
         for (to, weight) in step.branches.iter().filter(|(to, _)| *to != step.from) {
-            let added = self.portion(component, name, occurrence, Some(weight.clone())).into_move(
-                step.from,
-                *to,
-                step.held.1.span,
-            );
+            let portion = self.portion(component, &event.name, occurrence, Some(weight.clone()));
+            let added = Move { modes: modes.clone(), ..portion.into_move(step.from, *to, step.held.1.span) };
             self.builder.out.findings.occurrences.push((added.span, added.occurrence.distribution.clone()));
             self.builder.out.model.machines[machine].moves.push(added);
         }

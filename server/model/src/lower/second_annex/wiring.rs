@@ -8,7 +8,7 @@ use crate::instance::{Bound, End, Route};
 use crate::items::Declaration;
 use crate::lower::When;
 use crate::name::{Key, Name};
-use crate::scope::Held;
+use crate::scope::{self, Held};
 
 #[derive(Clone)]
 pub(super) struct Wire<'db> {
@@ -143,6 +143,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         if senders.is_empty() && receivers.is_empty() {
             return;
         }
+        self.open.extend(receivers.iter().filter(|_| route.starts_open).cloned());
+        self.open.extend(senders.iter().flatten().filter(|_| route.ends_open).cloned());
         let (hops, active): (Vec<Hop>, _) = (segments().map(|it| it.hop()).collect(), self.route_active(route));
         let transformations = segments().find_map(|it| self.used(it.owner, Usage::ConnectionTransformations));
         self.check_transformations(transformations);
@@ -210,8 +212,17 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let mut unhandled: Vec<_> = sent.iter().flat_map(|it| self.as_received(to, it)).collect();
         unhandled.retain(|it| !self.is_among(it, &handled));
         if !unhandled.is_empty() && !handled.is_empty() {
-            let names = self.type_names(&unhandled);
-            self.builder.out.findings.report(unhandled_type::at(hop.span, &names, sender.1.span, receiver.1.span));
+            let (db, names) = (self.builder.db, self.type_names(&unhandled));
+            let is_visible =
+                unhandled.iter().flatten().all(|it| scope::type_scope(db, receiver.0).libraries.contains(&it.0));
+            let last = receiver.1.kind.declared_types().iter().flatten().flatten().last().filter(|_| is_visible);
+            self.builder.out.findings.report(unhandled_type::at(
+                hop.span,
+                &names,
+                sender.1.span,
+                receiver.1.span,
+                last,
+            ));
         }
     }
 }

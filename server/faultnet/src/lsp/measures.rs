@@ -1,0 +1,114 @@
+//! The requests behind the measures view. docs/protocol.md describes their JSON.
+
+use super::state::Server;
+use super::systems::{Prepared, Target};
+use faultnet_ide::{Evaluation, Question};
+use faultnet_markov::{Control, Limits, Times};
+use faultnet_model::diagnostics::{Diagnostic, Severity};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+
+const CURVE_POINTS: usize = 40;
+
+#[derive(Deserialize)]
+pub(super) struct Solving {
+    #[serde(flatten)]
+    target: Target,
+    /// Whether to go past the editor's small budget, up to the project's limits.
+    #[serde(default)]
+    unlimited: bool,
+    #[serde(default)]
+    vary: String,
+    #[serde(default)]
+    values: Vec<f64>,
+}
+
+fn budget<'a>(evaluation: &Evaluation, unlimited: bool, control: Control<'a>) -> Control<'a> {
+    let limits = evaluation.settings.limits;
+    Control {
+        limits: if unlimited { limits } else { Limits { states: evaluation.settings.check_states, ..limits } },
+        ..control
+    }
+}
+
+fn brief() -> Question {
+    Question { is_brief: true, ..Question::default() }
+}
+
+impl Server {
+    /// All curves share one horizon: the project's longest mission, else three times the first MTTF from the end.
+    pub(super) async fn measures(&self, solving: Solving) -> Result<Value> {
+        let compute = move |it: &Prepared, control: Control| {
+            let solve = |iteration: &std::result::Result<Evaluation, Vec<Diagnostic>>, question: &Question| {
+                let evaluation = iteration.as_ref().map_err(Vec::clone)?;
+                let measured = evaluation.solve(question, budget(evaluation, solving.unlimited, control))?;
+                Ok::<_, Vec<Diagnostic>>((measured, evaluation.model.assumptions.clone()))
+            };
+            let mission =
+                it.iterations.iter().flatten().flat_map(|it| it.settings.times.iter().copied()).reduce(f64::max);
+            // An iteration that has failed once, as past the budget, is not explored a second time.
+            let mut failures = vec![None; it.iterations.len()];
+            let typical = || {
+                it.iterations.iter().zip(&mut failures).rev().find_map(|(iteration, failure)| {
+                    let (measured, _) = solve(iteration, &brief()).map_err(|errors| *failure = Some(errors)).ok()?;
+                    Some(3.0 * measured.results.measures.mttf??)
+                })
+            };
+            let horizon = mission.or_else(typical).filter(|it| *it > 0.0).unwrap_or(10_000.0);
+            let reliability = (0..=CURVE_POINTS).map(|point| horizon * point as f64 / CURVE_POINTS as f64).collect();
+            let question = Question { times: Times { reliability, ..Times::default() }, ..brief() };
+            let solved = it
+                .iterations
+                .iter()
+                .zip(failures)
+                .map(|(iteration, failure)| failure.map_or_else(|| solve(iteration, &question), Err));
+            Ok(it.list.iter().cloned().zip(solved).collect::<Vec<_>>())
+        };
+        self.evaluate(solving.target, "Solving", compute, |view, solved| {
+            let entries = solved.into_iter().map(|(iteration, result)| {
+                let (results, diagnostics, assumed) = match result {
+                    Ok((measured, assumed)) => (Some(measured.results), measured.diagnostics, assumed),
+                    Err(errors) => (None, errors, Vec::new()),
+                };
+                let assumed = assumed.iter().map(|it| json!({"message": it.text, "source": view.source(it.span)}));
+                json!({
+                    "number": iteration.number,
+                    "title": iteration.title,
+                    "results": results,
+                    "findings": view.messages(diagnostics, Severity::Warning),
+                    "assumptions": assumed.collect::<Value>(),
+                })
+            });
+            Ok(json!({"iterations": entries.collect::<Vec<_>>()}))
+        })
+        .await
+    }
+
+    pub(super) async fn sensitivities(&self, solving: Solving) -> Result<Value> {
+        let compute = move |it: &Prepared, control: Control| {
+            it.chosen()?.sensitivities(&brief(), budget(it.chosen()?, solving.unlimited, control))
+        };
+        self.evaluate(solving.target, "Ranking the rates", compute, |view, (ranked, measure)| {
+            let entry = |it: &faultnet_ide::Sensitivity| {
+                json!({
+                    "name": it.name,
+                    "value": it.value,
+                    "is_probability": it.is_probability,
+                    "elasticity": it.elasticity,
+                    "source": view.source(it.span),
+                })
+            };
+            Ok(json!({"measure": measure, "ranking": ranked.iter().map(entry).collect::<Vec<_>>()}))
+        })
+        .await
+    }
+
+    pub(super) async fn sweep(&self, solving: Solving) -> Result<Value> {
+        let Solving { target, unlimited, vary, values } = solving;
+        let compute = move |it: &Prepared, control: Control| {
+            it.chosen()?.sweep(&vary, &values, &brief(), budget(it.chosen()?, unlimited, control))
+        };
+        self.evaluate(target, "Sweeping", compute, |_, sweep| Ok(json!({"results": sweep.results}))).await
+    }
+}
