@@ -148,6 +148,10 @@ fn the_features_work_in_slim_and_no_edit_makes_one_panic() {
     );
     assert_mentions(&faultnet_ide::hover(&snapshot, position, &|_| String::new()).unwrap().1, &["bool default true"]);
     assert!(faultnet_ide::outline(&snapshot, file).iter().any(|it| it.children.iter().any(|it| it.name == "tracking")));
+    for name in ["Gps.impl;", "impl;"] {
+        let position = Position { file, offset: (text.find(name).unwrap() as u32 + 1).into() };
+        assert_eq!(Rename::new(&snapshot, position).unwrap().check(&mut Scratch::default(), "Other"), Ok(()));
+    }
     for _ in 0..300 {
         let broken = edited(&edited(&text, random), random);
         snapshot.database.set_text(file, broken.as_str().into());

@@ -251,3 +251,103 @@ fn a_millisecond_counts_after_thirty_years() {
         transitions a -[within 11000 day to 11000 day then c := 0]-> b; b -[within 0 msec to 4 msec]-> z; end S.i;";
     assert_covers(&solved(slim(text, "--reach (mode=mode:b)and(c>0.001) --within 12000day")), 0.75);
 }
+
+/// One component with a clock `c`, a continuous `x`, an integer `n` and a flag `late`.
+fn automaton(modes: &str, transitions: &str) -> String {
+    format!(
+        "system S end S; system implementation S.i subcomponents c: data clock; x: data continuous; n: data int;
+        late: data bool; modes {modes} z: mode; transitions {transitions} end S.i;"
+    )
+}
+
+#[test]
+fn strict_bounds_invariants_and_the_time_bound_are_kept() {
+    let plain = "a: initial mode; b: mode;";
+    let filling = "a: initial mode while x' = 2 and x <= 10; b: mode while x' = -3;";
+    for (modes, transitions, goal, strategies, want) in [
+        (plain, "a -[when c > 5]-> b; b -[when c <= 5]-> z;", "mode=mode:z", "asap", 0.0),
+        (plain, "a -[when c > 5]-> b; b -[when c <= 5]-> a;", "c>=8", "asap", 1.0),
+        ("a: initial mode while c < 5;", "a -[then late := c >= 5]-> z;", "late", "maxtime", 0.0),
+        (filling, "a -[when x > 5]-> b; b -[when x = 0]-> z;", "mode=mode:z", "asap progressive", 1.0),
+        (filling, "a -[when x >= 10]-> z;", "x>10", "asap progressive local maxtime", 0.0),
+        (
+            "a: initial mode while c <= 10; b: mode while c <= 5;",
+            "a -[]-> b; a -[]-> z; b -[]-> z;",
+            "mode=mode:b",
+            "progressive",
+            0.25,
+        ),
+        (plain, "a -[within 30 to 40]-> b;", "mode=mode:b", "asap progressive local maxtime", 0.0),
+        (plain, "a -[]-> b; b -[]-> a;", "mode=mode:z", "progressive local", 0.0),
+        ("a: initial mode while x' = 1/2;", "a -[when x >= 19/2 then n := 7/2]-> z;", "(n=3)and(c=19)", "asap", 1.0),
+    ] {
+        for strategy in strategies.split(' ') {
+            let options = format!("--reach {goal} --within 20 --strategy {strategy}");
+            let folder = folder_with(&[("m.slim", automaton(modes, transitions).as_bytes())]);
+            let found =
+                solved(run_in(folder.path(), &format!("simulate m.slim --epsilon 0.06 --format json {options}")));
+            assert_covers(&found, want);
+            assert!(want == 0.25 || found["probability"] == want, "{transitions} {strategy}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_connection_from_an_inactive_component_gives_way() {
+    let text = "device D features o: out data port int default 1; end D; device implementation D.i end D.i;
+        device implementation D.j flows o := 2; end D.j; system S features o: out data port int; end S;
+        system implementation S.i subcomponents a: device D.i in modes (one); b: device D.j in modes (two);
+        connections port a.o -> o; port b.o -> o; modes one: initial mode; two: mode; transitions one -[]-> two; end S.i;";
+    assert_eq!(solved(slim(text, "--reach o=2 --within 1 --strategy asap"))["probability"], 1.0);
+    assert_eq!(slim(&changed(text, " in modes (one)", ""), "--reach o=2 --within 1").codes(), ["type-error"]);
+}
+
+/// A machine of the first annex, from `(source, occurrence, target)`. It starts in `S0`.
+fn machine(moves: &[(&str, &str, &str)]) -> String {
+    let events: String =
+        moves.iter().enumerate().map(|(n, it)| format!("E{n}: error event {{Occurrence => {}}};", it.1)).collect();
+    let transitions: String = moves.iter().enumerate().map(|(n, it)| format!("{} -[E{n}]-> {};", it.0, it.2)).collect();
+    format!(
+        "package P public annex Error_Model {{** error model M features S0: initial error state; S1, S2, S3, S4, Failed: error state;
+        {events} end M; error model implementation M.i transitions {transitions} end M.i; **}};
+        system S end S; system implementation S.i annex Error_Model {{** Model => M.i; **}}; end S.i; end P;"
+    )
+}
+
+#[test]
+fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
+    let (shock, wear, mend) = (("S0", "poisson 1e-15", "Failed"), "poisson 1e-4", "poisson 10");
+    let estimate = |moves: &[_], within: f64| {
+        let line = format!("simulate model.aadl --within {within} --rare --delta 0.001 --epsilon 0.1 --format json");
+        solved(run_on(machine(moves), &line))
+    };
+    // The Markov solver is the independent answer.
+    for moves in [
+        &[shock, ("S0", wear, "S1"), ("S1", mend, "S0"), ("S1", wear, "Failed")][..],
+        &[shock, ("S0", wear, "S1"), ("S1", wear, "S2"), ("S2", wear, "Failed"), ("Failed", mend, "S0")],
+        &[
+            shock,
+            ("S0", wear, "S1"),
+            ("S1", mend, "S2"),
+            ("S2", wear, "S3"),
+            ("S3", mend, "S2"),
+            ("S3", "poisson 1", "Failed"),
+        ],
+        &[
+            shock,
+            ("S0", "poisson 0.5", "S1"),
+            ("S1", "fixed 1e-9", "Failed"),
+            ("S1", "fixed 0.999999999", "S2"),
+            ("S2", mend, "S0"),
+        ],
+    ] {
+        for within in [10.0, 200.0] {
+            let exact =
+                crate::support::solve(&machine(moves), &format!("--time {within}"))["at"][0]["unreliability"].clone();
+            assert_covers(&estimate(moves, within), exact.as_f64().unwrap());
+        }
+    }
+    for (delay, want) in [("weibull (2, 1e5)", 1e-8), ("uniform (5, 5000005)", 1e-6), ("normal (70, 10)", 9.853e-10)] {
+        assert_covers(&estimate(&[shock, ("S0", &format!("nonstandard {delay}").leak()[..], "Failed")], 10.0), want);
+    }
+}

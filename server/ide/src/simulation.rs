@@ -77,20 +77,22 @@ impl Simulation {
         watch: &mut dyn FnMut(&Estimate),
     ) -> Result<(Estimate, Option<Story>), Vec<Diagnostic>> {
         let Experiment { within, strategy, precision } = *experiment;
-        let automata;
+        let (prepared, automata);
         let process: Box<dyn Process> = match self {
-            Simulation::Net(evaluation, net, goal) => Box::new(
-                NetProcess::new(net, &evaluation.settings.parameters, goal.clone(), within, precision.is_relative)
-                    .map_err(|(transition, what)| {
+            Simulation::Net(evaluation, net, goal) => {
+                prepared = NetProcess::new(net, &evaluation.settings.parameters, goal.clone(), within).map_err(
+                    |(transition, what)| {
                         vec![unsupported::at(net.transitions[transition].span, &what, "Check this occurrence.")]
-                    })?,
-            ),
+                    },
+                )?;
+                Box::new(prepared.runs(precision.is_relative))
+            }
             Simulation::Slim(..) if within > Automata::LONGEST => {
                 return Err(vec![limit::fixed(self.root().span, "the time bound is more than 1e19 seconds")]);
             }
             Simulation::Slim(network, goal) => {
-                automata = Automata::new(network);
-                Box::new(automata.process(goal, within, strategy, precision.is_relative))
+                automata = Automata::new(network, within);
+                Box::new(automata.runs(goal, strategy, precision.is_relative))
             }
         };
         let found = estimate(&*process, &precision, goes_on, watch)

@@ -37,6 +37,8 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+    /// Of integers, rounded down.
+    Quotient,
     Modulo,
 }
 
@@ -131,6 +133,7 @@ impl Operator {
             Operator::Subtract => left - right,
             Operator::Multiply => left * right,
             Operator::Divide => left / right,
+            Operator::Quotient => left.div_euclid(right),
             Operator::Modulo => left.rem_euclid(right),
         }
     }

@@ -2,13 +2,14 @@
 
 mod behaviour;
 mod faults;
+mod invariants;
 mod members;
 mod reach;
 mod terms;
 mod timing;
 
 use faultnet_syntax::SyntaxKind::{self, *};
-use faultnet_syntax::{SyntaxNode, TextSize, ast};
+use faultnet_syntax::{SyntaxNode, TextRange, TextSize, ast};
 use indexmap::IndexMap;
 pub use reach::reach_in_model;
 use terms::Type;
@@ -107,12 +108,38 @@ impl Lowerer {
             else {
                 continue;
             };
-            lowerer.findings.define(&name, SymbolKind::Classifier);
+
             if let Some((earlier, _)) = lowerer.classifiers.insert(name.key.clone(), (name.clone(), node)) {
                 lowerer.findings.report(duplicate_name::between(&name, &earlier));
             }
         }
+        for (declared, node) in lowerer.classifiers.clone().into_values() {
+            let closing = child(&node, End).and_then(|it| child(&it, QualifiedName)).map(|it| lowerer.name(&it));
+            [&declared].into_iter().chain(&closing).for_each(|it| lowerer.refer_to_classifier(it, &declared));
+        }
         lowerer
+    }
+
+    /// Each half of `Type.implementation` is a name of its own.
+    fn refer_to_classifier(&mut self, written: &Name, declared: &Name) {
+        let halves = |name: &Name| {
+            let own = name.text.rsplit("::").next().unwrap_or_default();
+            let (range, length) = (name.span.range, |text: &str| TextSize::new(text.len() as u32));
+            let half =
+                |text: &str, start| Name::new(text, Span { range: TextRange::at(start, length(text)), ..name.span });
+            let start = range.end() - length(own);
+            match own.split_once('.') {
+                Some((first, second)) => (half(first, start), Some(half(second, range.end() - length(second)))),
+                None => (half(own, start), None),
+            }
+        };
+        let (first, second) = halves(written);
+        if let Some((target, _)) = self.classifiers.get(&first.key) {
+            self.findings.refer(&first, target.span, SymbolKind::Classifier);
+        }
+        if let Some((second, target)) = second.zip(halves(declared).1) {
+            self.findings.refer(&second, target.span, SymbolKind::Classifier);
+        }
     }
 
     fn span(&self, node: &SyntaxNode) -> Span {
@@ -131,7 +158,7 @@ impl Lowerer {
             self.findings.unresolved(name, "a classifier of this file", candidates);
             return None;
         };
-        self.findings.refer(name, declared.span, SymbolKind::Classifier);
+        self.refer_to_classifier(name, &declared);
         Some(node)
     }
 
@@ -205,9 +232,12 @@ pub fn slim_network(db: &Db, file: File, root: &str, reach: &str) -> Result<(Net
     }
     lowerer.findings.diagnostics.clear();
     let goal = lowerer.in_text(reach, TextSize::new(0), |this, node| this.expect(0, node, &Type::Bool));
-    lowerer.check_timing();
+    let is_timed = lowerer.check_timing();
     match goal {
-        Some(goal) if lowerer.findings.diagnostics.is_empty() => Ok((lowerer.network, goal)),
+        Some(goal) if lowerer.findings.diagnostics.is_empty() => {
+            invariants::guard_entries(&mut lowerer.network, &is_timed);
+            Ok((lowerer.network, goal))
+        }
         _ => Err(reach::faults(reach, root.span, lowerer.findings.diagnostics)),
     }
 }

@@ -12,11 +12,22 @@ const BLOCK: u64 = 64;
 const BLOCKS_IN_ROUND: u64 = 64;
 /// A variance is trusted only after this many runs have reached the goal.
 const FEWEST_HITS: u64 = 300;
+/// Weighted runs go on at least this long, so that a seldom but heavy way to the goal shows in the variance.
+const FEWEST_WEIGHTED_RUNS: u64 = 6000;
 const MOST_WEIGHTED_RUNS: u64 = 20_000_000;
+/// With no hit in this many weighted runs, the goal is taken to be out of reach.
+const MOST_BLIND_RUNS: u64 = 200_000;
 
 pub trait Process: Sync {
     /// The run's contribution to the estimate: 0 if it misses the goal, and 1 if it reaches it with no bias.
-    fn run(&self, random: &mut ChaCha8Rng, events: &mut u64, story: Option<&mut Story>) -> Result<f64, Stuck>;
+    /// `scale` is the estimate so far. The steps are told if there is a `story`.
+    fn run(
+        &self,
+        random: &mut ChaCha8Rng,
+        scale: f64,
+        events: &mut u64,
+        story: &mut Option<Story>,
+    ) -> Result<f64, Stuck>;
 }
 
 /// The true value lies within `epsilon` of the estimate, except with probability `delta`.
@@ -42,10 +53,13 @@ pub struct Estimate {
     /// Whether the interval is as narrow as was asked.
     pub converged: bool,
     #[serde(skip)]
-    first_hit: Option<u64>,
+    first_hit: Option<Block>,
     #[serde(skip)]
     sums: [f64; 2],
 }
+
+/// The number of a block, and the estimate that its runs were given.
+type Block = (u64, f64);
 
 impl Precision {
     /// The number of unweighted runs that the Chernoff-Hoeffding bound asks for.
@@ -78,7 +92,7 @@ impl Estimate {
         (self.low, self.high) =
             if is_blind { (0.0, 1.0) } else { ((mean - width).clamp(0.0, 1.0), (mean + width).min(1.0)) };
         self.converged = if precision.is_relative {
-            !is_blind && width <= precision.epsilon * mean
+            !is_blind && self.runs >= FEWEST_WEIGHTED_RUNS && width <= precision.epsilon * mean
         } else {
             self.runs >= precision.runs()
         };
@@ -86,14 +100,14 @@ impl Estimate {
 }
 
 /// The first run of a block that reaches the goal or is stuck, told step by step.
-fn replay(process: &dyn Process, precision: &Precision, block: u64, wants_stuck: bool) -> Story {
+fn replay(process: &dyn Process, precision: &Precision, (block, scale): Block, wants_stuck: bool) -> Story {
     let mut random = precision.stream(block);
     let told = (0..BLOCK).find_map(|_| {
-        let mut story = Story::new();
-        let outcome = process.run(&mut random, &mut 0, Some(&mut story));
+        let mut story = Some(Story::new());
+        let outcome = process.run(&mut random, scale, &mut 0, &mut story);
         outcome.map_or(true, |weight| weight > 0.0 && !wants_stuck).then_some(story)
     });
-    told.unwrap_or_default()
+    told.flatten().unwrap_or_default()
 }
 
 /// One run that reaches the goal, if the estimate saw any.
@@ -109,20 +123,24 @@ pub fn estimate(
     watch: &mut dyn FnMut(&Estimate),
 ) -> Result<Estimate, (Stuck, Story)> {
     let most = if precision.is_relative { MOST_WEIGHTED_RUNS } else { precision.runs() };
-    let block = |index: u64| {
+    let block = |index: u64, scale: f64| {
         let (mut random, mut sum) = (precision.stream(index), Estimate::default());
         for _ in (0..BLOCK.min(most - index * BLOCK)).take_while(|_| goes_on()) {
-            let weight = process.run(&mut random, &mut sum.events, None).map_err(|stuck| (stuck, index))?;
-            let (hits, first_hit) = (u64::from(weight > 0.0), (weight > 0.0).then_some(index));
+            let weight =
+                process.run(&mut random, scale, &mut sum.events, &mut None).map_err(|stuck| (stuck, (index, scale)))?;
+            let (hits, first_hit) = (u64::from(weight > 0.0), (weight > 0.0).then_some((index, scale)));
             sum.add(&Estimate { runs: 1, hits, first_hit, sums: [weight, weight * weight], ..Estimate::default() });
         }
         Ok(sum)
     };
     let mut total = Estimate { seed: precision.seed, ..Estimate::default() };
-    while !total.converged && total.runs < most && goes_on() {
-        let first = total.runs / BLOCK;
-        let blocks: Vec<Result<Estimate, (Stuck, u64)>> =
-            (first..(first + BLOCKS_IN_ROUND).min(most.div_ceil(BLOCK))).into_par_iter().map(block).collect();
+    let is_hopeless = |total: &Estimate| precision.is_relative && total.hits == 0 && total.runs >= MOST_BLIND_RUNS;
+    while !total.converged && total.runs < most && !is_hopeless(&total) && goes_on() {
+        let (first, scale) = (total.runs / BLOCK, total.probability.unwrap_or(0.0));
+        // Weighted runs are dear until there is an estimate, so the first rounds are short.
+        let length = if precision.is_relative { (3 * first).clamp(2, BLOCKS_IN_ROUND) } else { BLOCKS_IN_ROUND };
+        let round = (first..(first + length).min(most.div_ceil(BLOCK))).into_par_iter();
+        let blocks: Vec<Result<Estimate, (Stuck, Block)>> = round.map(|it| block(it, scale)).collect();
         for block in blocks {
             total.add(&block.map_err(|(stuck, index)| (stuck, replay(process, precision, index, true)))?);
         }

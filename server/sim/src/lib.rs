@@ -3,7 +3,9 @@
 mod estimate;
 mod hybrid;
 mod net;
+mod rare;
 mod rates;
+mod walk;
 
 pub use estimate::{Estimate, Precision, Process, estimate, witness};
 use faultnet_model::Span;

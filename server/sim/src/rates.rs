@@ -1,5 +1,8 @@
 //! The enabled rates as a tree of sums. Each sum is recomputed from its two parts, so no rounding error builds up.
 
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
 #[derive(Clone, Copy)]
 pub(crate) enum Share {
     Failures,
@@ -29,6 +32,15 @@ impl Rates {
             let (left, right) = (self.0[2 * node], self.0[2 * node + 1]);
             self.0[node] = [left[0] + right[0], left[1] + right[1], left[2] + right[2]];
         }
+    }
+
+    /// The delay and the index of the first event, if one comes within the window.
+    pub(crate) fn first_within(&self, window: f64, may_fail: bool, random: &mut ChaCha8Rng) -> Option<(f64, usize)> {
+        let [failures, repairs, _] = self.totals();
+        let rate = Some(repairs + if may_fail { failures } else { 0.0 }).filter(|it| *it > 0.0)?;
+        let delay = Some(random.sample::<f64, _>(rand_distr::Exp1) / rate).filter(|it| *it < window)?;
+        let share = if random.random::<f64>() < repairs / rate { Share::Repairs } else { Share::Failures };
+        Some((delay, self.pick(share, random.random()).0))
     }
 
     /// The transition at a fraction of a total that is not 0, and its rate.

@@ -1,5 +1,6 @@
 //! `faultnet fmt`
 
+use faultnet_model::diagnostics::Severity;
 use faultnet_model::syntax_diagnostics;
 
 use super::arguments::Fmt;
@@ -10,8 +11,13 @@ use crate::project::{self, Problem, encoding};
 pub(super) fn run(session: &mut Session, arguments: &Fmt) -> Outcome {
     session.load(&arguments.paths, false)?;
     let (snapshot, mut listing) = (session.workspace.snapshot(), String::new());
-    for file in session.files.clone().into_iter().filter(|it| !faultnet_model::is_slim(it.path(snapshot.db()))) {
+    for file in session.files.clone() {
         let path = file.path(snapshot.db());
+        if faultnet_model::is_slim(path) {
+            let message = format!("{} is left as it is: SLIM has no formatter", shown(path));
+            session.problem(Problem { severity: Severity::Info, ..Problem::in_file("usage", path, message) });
+            continue;
+        }
         let bytes = project::read_bytes(path).map_err(|problem| session.fail(problem))?;
         let decoded = encoding::decode(&bytes);
         let Some(formatted) = faultnet_syntax::format(&decoded.text) else {

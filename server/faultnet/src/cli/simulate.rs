@@ -16,10 +16,13 @@ fn of_slim(
     arguments: &Simulate,
 ) -> Result<Simulation, Stop> {
     let (system, db) = (&arguments.system, snapshot.db());
-    let ([file], Some(reach), true) = (files, &arguments.reach, system.set.is_empty() && system.iteration.is_none())
-    else {
-        return Err(session.usage("a SLIM model is one file; it needs `--reach`, and has no symbols and no iterations"));
+    let [file] = files else { return Err(session.usage("a SLIM model is one file; name only that file")) };
+    let Some(reach) = &arguments.reach else {
+        return Err(session.usage("a SLIM model has no failed class, so give the goal with `--reach`"));
     };
+    if !system.set.is_empty() || system.iteration.is_some() {
+        return Err(session.usage("a SLIM model has no symbols and no iterations; drop `--set` and `--iteration`"));
+    }
     session.report(faultnet_model::file_diagnostics(db, *file));
     let root = match (&system.root[..], &slim_roots(db, *file)[..]) {
         _ if session.has_failed() => return Err(Stop::Failed),
@@ -92,7 +95,7 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
         found.seed,
         summary(&found, &precision)
     );
-    if found.hits < 100 && !arguments.rare {
+    if found.probability.is_some_and(|it| it < epsilon) && !arguments.rare {
         text += "Few runs reached the goal; `--rare` estimates a small probability to a relative error.\n";
     }
     text.extend(

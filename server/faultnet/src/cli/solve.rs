@@ -75,7 +75,8 @@ fn to_csv(all: &[Solved]) -> Vec<u8> {
                 value.is_some().then(|| texts.into_iter().chain([Cell::Number(time), Cell::Number(value)]).collect()),
             );
         };
-        let components = results.component_measures.iter().map(|(path, it)| (path.as_str(), it));
+        let others = results.component_measures.iter().filter(|(path, _)| Some(*path) != results.component.as_ref());
+        let components = others.map(|(path, it)| (path.as_str(), it));
         for (path, it) in
             [(results.component.as_deref().unwrap_or_default(), &results.measures)].into_iter().chain(components)
         {

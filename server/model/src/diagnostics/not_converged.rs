@@ -14,5 +14,11 @@ pub fn at(root: &Name, measure: &str) -> Diagnostic {
 }
 
 pub fn simulation(root: &crate::Name, runs: u64, hits: u64) -> Diagnostic {
-    CODE.at(root.span, format!("{hits} of {runs} weighted runs reached the goal, too few for the precision that was asked. The goal may be unreachable."))
+    let message = match hits {
+        0 => format!("none of {runs} weighted runs reached the goal, so no number is given. It may be unreachable."),
+        _ => format!(
+            "{runs} weighted runs differ too much for the precision that was asked. Ask for a larger `--epsilon`."
+        ),
+    };
+    CODE.at(root.span, message)
 }

@@ -16,6 +16,18 @@ fn conjuncts(node: &SyntaxNode) -> Vec<SyntaxNode> {
     }
 }
 
+/// Whether a condition over modes can hold while an automaton is in one of its own.
+fn may_hold(term: &Term, automaton: usize, mode: usize) -> bool {
+    match term {
+        Term::Binary(Operator::And, sides) => sides.iter().all(|it| may_hold(it, automaton, mode)),
+        Term::Binary(Operator::Or, sides) => sides.iter().any(|it| may_hold(it, automaton, mode)),
+        Term::Binary(Operator::Equal, sides) => {
+            sides[0] != Term::ModeOf(automaton) || sides[1] == Term::Constant(mode as f64)
+        }
+        _ => *term != Term::Constant(0.0),
+    }
+}
+
 impl Lowerer {
     pub(super) fn add_behaviour(&mut self, scope: usize) {
         for item in self.scopes[scope].items.clone() {
@@ -69,12 +81,23 @@ impl Lowerer {
         Some(variable)
     }
 
+    fn define(&mut self, scope: usize, variable: usize, flow: (Term, Term), target: &SyntaxNode) {
+        let flows = &self.network.variables[variable].flows;
+        let is_taken =
+            |&mode: &usize| may_hold(&flow.0, scope, mode) && flows.iter().any(|it| may_hold(&it.0, scope, mode));
+        if (0..self.network.automata[scope].modes.len()).any(|it| is_taken(&it)) {
+            let advice = "another flow or connection gives this its value in the same mode. Part them with `in modes`.";
+            self.findings.report(type_error::at(self.span(target), advice));
+        }
+        self.network.variables[variable].flows.push(flow);
+    }
+
     fn add_flow(&mut self, scope: usize, item: &SyntaxNode) -> Option<()> {
         let (to, when) = (child(item, Target)?, self.in_modes(scope, item));
         let Some(from) = child(item, Path) else {
             let variable = self.target(scope, &to, true)?;
             let value = self.expect(scope, &child(item, Expression)?, &self.types[variable].clone())?;
-            self.network.variables[variable].flows.push((when, value));
+            self.define(scope, variable, (when, value), &to);
             return Some(());
         };
         let (owner, name) = self.owner(scope, &from)?;
@@ -83,7 +106,9 @@ impl Lowerer {
             Entity::Variable(source) => {
                 let variable = self.target(scope, &to, true)?;
                 self.require(&from, &self.types[variable].clone(), &self.types[source].clone());
-                self.network.variables[variable].flows.push((when, Term::Variable(source)));
+                // A connection exists only while the component that it comes from is active.
+                let is_sent = if owner == scope { Term::TRUE } else { self.network.automata[owner].active.clone() };
+                self.define(scope, variable, (when.with(Operator::And, is_sent), Term::Variable(source)), &to);
             }
             Entity::Port { channel, is_out } => {
                 let (receiver, name) = self.owner(scope, &to)?;

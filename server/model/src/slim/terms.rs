@@ -61,6 +61,17 @@ fn not(term: Term) -> Term {
     Term::Not(Box::new(term))
 }
 
+/// Where a real number is needed, `1/2` is a half.
+fn as_real(term: Term) -> Term {
+    match term {
+        Term::Binary(Operator::Quotient, sides) => Term::Binary(Operator::Divide, Box::new(sides.map(as_real))),
+        Term::Binary(operator @ (Operator::Add | Operator::Subtract | Operator::Multiply), sides) => {
+            Term::Binary(operator, Box::new(sides.map(as_real)))
+        }
+        other => other,
+    }
+}
+
 impl Lowerer {
     pub(super) fn expect(&mut self, scope: usize, node: &SyntaxNode, wanted: &Type) -> Option<Term> {
         if node.descendants().filter(|it| it.kind() == Expression).count() > MOST_OPERANDS {
@@ -69,6 +80,7 @@ impl Lowerer {
             return None;
         }
         let (term, found) = self.term(scope, node, None)?;
+        let term = if wanted.accepts(&Type::Real) { as_real(term) } else { term };
         self.timed.push((term.clone(), self.span(node)));
         self.require(node, wanted, &found).then_some(term)
     }
@@ -197,17 +209,14 @@ impl Lowerer {
         };
         (self.require(first, &wanted, &left) && self.require(second, &wanted, &right)).then_some(())?;
         let number = if (&left, &right) == (&Type::Integer, &Type::Integer) { Type::Integer } else { Type::Real };
+        let (a, b) = if left.is_number() && number == Type::Real { (as_real(a), as_real(b)) } else { (a, b) };
         let agree = |a: Term, b: Term| a.with(Operator::Equal, b);
         Some(match operator {
             Plus => (a.with(Operator::Add, b), number),
             Minus => (a.with(Operator::Subtract, b), number),
             Star => (a.with(Operator::Multiply, b), number),
             ModKw => (a.with(Operator::Modulo, b), number),
-            // Integers divide as they do on a machine.
-            Slash if number == Type::Integer => (
-                a.clone().with(Operator::Subtract, a.with(Operator::Modulo, b.clone())).with(Operator::Divide, b),
-                number,
-            ),
+            Slash if number == Type::Integer => (a.with(Operator::Quotient, b), number),
             Slash => (a.with(Operator::Divide, b), number),
             AndKw => (a.with(Operator::And, b), Type::Bool),
             OrKw => (a.with(Operator::Or, b), Type::Bool),

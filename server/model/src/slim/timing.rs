@@ -24,7 +24,7 @@ fn reads(term: &Term, found: &mut Vec<usize>) -> usize {
 }
 
 /// Whether a term changes as time passes; nothing if it does so in a way that is not linear.
-fn varies(term: &Term, variables: &[bool]) -> Option<bool> {
+pub(super) fn varies(term: &Term, variables: &[bool]) -> Option<bool> {
     match term {
         Term::Variable(it) | Term::Unfaulted(it) => Some(variables[*it]),
         Term::Not(inner) => varies(inner, variables),
@@ -38,7 +38,8 @@ fn varies(term: &Term, variables: &[bool]) -> Option<bool> {
 }
 
 impl Lowerer {
-    pub(super) fn check_timing(&mut self) {
+    /// Returns for each variable whether it changes as time passes.
+    pub(super) fn check_timing(&mut self) -> Vec<bool> {
         let variables = &self.network.variables;
         let definitions = |variable: usize| {
             variables[variable].flows.iter().chain(&variables[variable].faults).map(|(_, value)| value)
@@ -57,17 +58,18 @@ impl Lowerer {
             let (node, variable) = (group[0], group[0].index());
             let name = &variables[variable].name;
             if group.len() > 1 || graph.contains_edge(node, node) {
-                return self
-                    .findings
+                self.findings
                     .report(cyclic_definition::flows(name.span, group.iter().map(|it| &variables[it.index()].name)));
+                return is_timed;
             }
             work[variable] += graph.neighbors(node).map(|it| work[it.index()]).sum::<usize>();
             depths[variable] += graph.neighbors(node).map(|it| depths[it.index()]).max().unwrap_or(0);
             if work[variable] > MOST_READS || depths[variable] > DEEPEST {
-                return self.findings.report(limit::fixed(
+                self.findings.report(limit::fixed(
                     name.span,
                     &format!("the flows behind this read more than {MOST_READS} values, or nest {DEEPEST} deep"),
                 ));
+                return is_timed;
             }
             is_timed[variable] |= definitions(variable).any(|it| varies(it, &is_timed) == Some(true));
         }
@@ -77,5 +79,6 @@ impl Lowerer {
         for (_, span) in self.assigned.iter().filter(|(it, _)| !variables[*it].flows.is_empty()) {
             self.findings.report(type_error::at(*span, "a flow gives this its value, so an effect cannot."));
         }
+        is_timed
     }
 }

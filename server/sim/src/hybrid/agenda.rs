@@ -56,7 +56,7 @@ impl<'n> Agenda<'n> {
             node /= 2;
             let (left, right) = (&self.nodes[2 * node], &self.nodes[2 * node + 1]);
             let deadline = left.deadline.min(right.deadline);
-            self.nodes[node].enabled = left.enabled.or(&right.enabled).within(now, deadline.exact().max(now));
+            self.nodes[node].enabled = left.enabled.or(&right.enabled).within(now, deadline.max(now));
             self.nodes[node].deadline = deadline;
             self.add_counts(node);
         }

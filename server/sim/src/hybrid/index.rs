@@ -1,8 +1,8 @@
 //! Who reads what in a network, so that a step looks only at what it can have changed.
 
-use std::collections::VecDeque;
-
 use faultnet_model::hybrid::{Automaton, Network, Term, Trigger};
+
+use crate::walk::{comes_unforced, leads_back};
 
 /// What must be looked at again when a variable or a mode changes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +20,6 @@ pub(super) enum Reader {
 pub(super) struct Hazard {
     pub(super) channel: usize,
     pub(super) rate: f64,
-    /// Whether it leads back towards the initial mode.
     pub(super) is_repair: bool,
 }
 
@@ -36,35 +35,29 @@ pub(super) struct Index<'n> {
     pub(super) hazards: Vec<Vec<Vec<Hazard>>>,
 }
 
-fn hazards(automaton: &Automaton) -> Vec<Vec<Hazard>> {
-    let mut distances = vec![usize::MAX; automaton.modes.len()];
-    let mut pending = VecDeque::from([(automaton.initial, 0)]);
-    while let Some((mode, distance)) = pending.pop_front() {
-        if distances[mode] == usize::MAX {
-            distances[mode] = distance;
-            pending.extend(automaton.modes[mode].edges.iter().map(|it| (it.to, distance + 1)));
+fn hazards(automaton: &Automaton, within: f64) -> Vec<Vec<Hazard>> {
+    let edges =
+        || automaton.modes.iter().enumerate().flat_map(|(from, mode)| mode.edges.iter().map(move |it| (from, it)));
+    let moves: Vec<_> = edges().map(|(from, edge)| (from, edge.to)).collect();
+    let is_back = leads_back(automaton.modes.len(), [automaton.initial].into_iter(), &moves);
+    let mut hazards = vec![Vec::new(); automaton.modes.len()];
+    for ((from, edge), is_back) in edges().zip(is_back) {
+        if let Trigger::Random(channel, rate) = edge.trigger {
+            hazards[from].push(Hazard { channel, rate, is_repair: is_back && comes_unforced(rate, within) });
         }
     }
-    let of_mode = |from: usize| {
-        let edges = automaton.modes[from].edges.iter();
-        let hazards = edges.filter_map(|edge| {
-            let Trigger::Random(channel, rate) = edge.trigger else { return None };
-            Some(Hazard { channel, rate, is_repair: distances[edge.to] < distances[from] })
-        });
-        hazards.collect()
-    };
-    (0..automaton.modes.len()).map(of_mode).collect()
+    hazards
 }
 
 impl<'n> Index<'n> {
-    pub(super) fn new(network: &'n Network) -> Self {
+    pub(super) fn new(network: &'n Network, within: f64) -> Self {
         let mut index = Index {
             network,
             of_variable: vec![Vec::new(); network.variables.len()],
             of_mode: vec![Vec::new(); network.automata.len()],
             owned: vec![Vec::new(); network.automata.len()],
             listeners: vec![Vec::new(); network.channels.len()],
-            hazards: network.automata.iter().map(hazards).collect(),
+            hazards: network.automata.iter().map(|it| hazards(it, within)).collect(),
         };
         for (own, variable) in network.variables.iter().enumerate() {
             index.owned[variable.owner].push(own);

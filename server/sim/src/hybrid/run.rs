@@ -1,7 +1,6 @@
 //! One run, step by step: what comes next, and what it does.
 
 use faultnet_model::hybrid::{Term, Trigger};
-use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
@@ -11,8 +10,12 @@ use super::index::Index;
 use super::state::State;
 use super::times::Moment;
 use super::{Move, Strategy};
-use crate::rates::{Rates, Share};
+use crate::rates::Rates;
+use crate::walk::{End, Taken, Walk};
 use crate::{MOST_IN_INSTANT, Step, Story, Stuck};
+
+/// Delays that are cut at the time bound close in on it for ever. This many steps are taken there.
+const MOST_AT_BOUND: usize = 1000;
 
 #[derive(Clone)]
 pub(super) struct Run<'n> {
@@ -22,14 +25,14 @@ pub(super) struct Run<'n> {
     state: State<'n>,
     agenda: Agenda<'n>,
     /// The rate of each error event, by its channel.
-    pub(super) rates: Rates,
+    rates: Rates,
     /// For each automaton, the mode whose error events are in `rates`.
     rated: Vec<Option<usize>>,
     /// How many steps in a row have taken no time.
     timeless: usize,
-    pub(super) story: Option<Story>,
-    /// Whether an error model has come back to its initial state since this was last cleared.
-    pub(super) is_restored: bool,
+    story: Option<Story>,
+    /// Whether an error model has come back to its initial state in this step.
+    is_restored: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -41,12 +44,6 @@ pub(super) enum Next {
     /// The error event with this channel.
     Event(usize),
     End(End),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum End {
-    Goal,
-    TimeUp,
 }
 
 impl<'n> Run<'n> {
@@ -68,7 +65,7 @@ impl<'n> Run<'n> {
         Ok(run)
     }
 
-    pub(super) fn now(&self) -> Moment {
+    fn now(&self) -> Moment {
         self.state.now
     }
 
@@ -93,46 +90,25 @@ impl<'n> Run<'n> {
         }
     }
 
-    /// What comes next, and when. Without `may_fail`, the only error events are repairs.
-    pub(super) fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (Moment, Next) {
-        let (now, latest) = (self.now(), self.agenda.deadline().max(self.now()));
-        let enabled = self.agenda.enabled().within(now, latest);
-        let chosen = self.strategy.choose(&enabled, [now, latest, self.bound], random).unwrap_or(latest);
-        let mut next = (chosen, Next::Edge { is_last_chance: chosen == latest });
-
-        let [failures, repairs, _] = self.rates.totals();
-        let rate = repairs + if may_fail { failures } else { 0.0 };
-        if rate > 0.0 {
-            let delay = random.sample::<f64, _>(rand_distr::Exp1) / rate;
-            if now.after(delay) < chosen.exact() {
-                let share = if random.random::<f64>() < repairs / rate { Share::Repairs } else { Share::Failures };
-                next = (now.after(delay), Next::Event(self.rates.pick(share, random.random()).0));
-            }
-        }
-        match self.state.times(self.goal).within(now, next.0.min(self.bound)).ends() {
-            Some((first, _)) => (first, Next::End(End::Goal)),
-            None if next.0 > self.bound => (self.bound, Next::End(End::TimeUp)),
-            None => next,
-        }
-    }
-
     /// Lets the time pass, and does what is due then.
-    pub(super) fn take(
+    fn advance(
         &mut self,
         (moment, next): (Moment, Next),
         random: &mut ChaCha8Rng,
         events: &mut u64,
     ) -> Result<Option<End>, Stuck> {
-        self.timeless = if moment.exact() > self.now() { 0 } else { self.timeless + 1 };
+        self.timeless = if moment.exact() > self.now().exact() { 0 } else { self.timeless + 1 };
+        if self.timeless > MOST_AT_BOUND + 10 * self.rated.len() && moment.exact() == self.bound {
+            return Ok(Some(End::TimeUp));
+        }
         if self.timeless > MOST_IN_INSTANT + 10 * self.rated.len() {
             return Err(Stuck::Endless);
         }
-        self.state.now = self.now().max(moment.exact());
-        let is_exact = moment == moment.exact();
+        self.state.now = self.now().max(moment);
         let first = match next {
             Next::End(end) => return Ok(Some(end)),
             // Rounding may have put the goal just after the deadline that it shares its constraint with.
-            _ if is_exact && self.state.value(self.goal) != 0.0 => return Ok(Some(End::Goal)),
+            _ if self.state.holds(self.goal) => return Ok(Some(End::Goal)),
             Next::Event(channel) => {
                 let is_it = |trigger| matches!(trigger, Trigger::Random(it, _) if it == channel);
                 self.one_each(&self.state.index.listeners[channel], is_it, random).pop()
@@ -141,7 +117,7 @@ impl<'n> Run<'n> {
             Next::Edge { is_last_chance: true } => {
                 let edge = self.agenda.pick(moment, random).or_else(|| {
                     // Windows that were computed at different times may be apart by rounding alone.
-                    (0..self.rated.len()).filter(|_| is_exact).for_each(|it| self.retime(it));
+                    (0..self.rated.len()).for_each(|it| self.retime(it));
                     self.agenda.pick(moment, random)
                 });
                 Some(edge.ok_or(Stuck::TimeLock)?)
@@ -160,7 +136,7 @@ impl<'n> Run<'n> {
         let one = |&owner: &usize| {
             let edges = self.state.active_mode(owner)?.edges.iter();
             let enabled: SmallVec<[_; 4]> =
-                edges.filter(|it| is_wanted(it.trigger) && self.state.value(&it.guard) != 0.0).collect();
+                edges.filter(|it| is_wanted(it.trigger) && self.state.holds(&it.guard)).collect();
             enabled.choose(random).map(|&edge| (owner, edge))
         };
         automata.iter().filter_map(one).collect()
@@ -196,5 +172,42 @@ impl<'n> Run<'n> {
             }
         }
         Err(Stuck::Endless)
+    }
+}
+
+impl Walk for Run<'_> {
+    type Next = (Moment, Next);
+
+    fn rates(&self) -> &Rates {
+        &self.rates
+    }
+
+    fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (f64, Self::Next) {
+        let (now, latest) = (self.now(), self.agenda.deadline().max(self.now()));
+        let enabled = self.agenda.enabled().within(now, latest);
+        let chosen = self.strategy.choose(&enabled, [now, latest, self.bound], random).unwrap_or(latest);
+        let next = match self.rates.first_within(chosen.since(now), may_fail, random) {
+            Some((delay, channel)) => self.event(delay, channel),
+            None => (chosen, Next::Edge { is_last_chance: chosen == latest }),
+        };
+        let next = match self.state.times(self.goal).within(now, next.0.min(self.bound)).ends() {
+            Some((first, _)) => (first, Next::End(End::Goal)),
+            None if next.0 > self.bound => (self.bound, Next::End(End::TimeUp)),
+            None => next,
+        };
+        (next.0.since(now), next)
+    }
+
+    fn event(&self, delay: f64, channel: usize) -> Self::Next {
+        (self.now().after(delay), Next::Event(channel))
+    }
+
+    fn take(&mut self, next: Self::Next, _: f64, random: &mut ChaCha8Rng, events: &mut u64) -> Result<Taken, Stuck> {
+        let end = self.advance(next, random, events)?;
+        Ok(Taken { end, is_repair: std::mem::take(&mut self.is_restored), factor: 1.0 })
+    }
+
+    fn story(&mut self) -> &mut Option<Story> {
+        &mut self.story
     }
 }

@@ -6,15 +6,15 @@ use faultnet_model::hybrid::{Mode, Term};
 
 use super::Move;
 use super::index::{Index, Reader};
-use super::times::Moment;
+use super::terms::Line;
+use super::times::{Moment, rounded};
 use crate::Stuck;
 
 /// A stored value as a line through time, so that waiting touches no variable.
 #[derive(Clone, Copy)]
 struct Course {
-    value: f64,
+    line: Line,
     since: Moment,
-    slope: f64,
 }
 
 #[derive(Clone)]
@@ -65,7 +65,7 @@ impl<'n> State<'n> {
             is_active: vec![false; automata.len()],
             courses: variables
                 .iter()
-                .map(|it| Course { value: it.initial, since: Moment::START, slope: 0.0 })
+                .map(|it| Course { line: Line::constant(it.initial), since: Moment::START })
                 .collect(),
         };
         let (variables, undecided) = ((0..variables.len()).collect(), (0..automata.len()).collect());
@@ -82,17 +82,21 @@ impl<'n> State<'n> {
         self.is_active[automaton].then(|| &self.index.network.automata[automaton].modes[self.modes[automaton]])
     }
 
-    /// The value now, before flows and fault effects, and its change in a second.
-    pub(super) fn stored(&self, variable: usize) -> (f64, f64) {
-        let Course { value, since, slope } = self.courses[variable];
-        (if slope == 0.0 { value } else { value + slope * self.now.since(since) }, slope)
+    /// A variable as it is now, before flows and fault effects.
+    pub(super) fn stored(&self, variable: usize) -> Line {
+        let Course { mut line, since } = self.courses[variable];
+        if line.slope != 0.0 {
+            line.value += line.slope * self.now.since(since);
+            line.nudge += line.slope * rounded(self.now.sides_since(since));
+        }
+        line
     }
 
     /// The event ports and propagations that an event reaches, its own included.
     pub(super) fn reached_from(&self, channel: usize) -> BTreeSet<usize> {
         let (mut reached, mut pending) = (BTreeSet::from([channel]), vec![channel]);
         while let Some(from) = pending.pop() {
-            let open = self.index.network.channels[from].iter().filter(|(_, when)| self.value(when) != 0.0);
+            let open = self.index.network.channels[from].iter().filter(|(_, when)| self.holds(when));
             pending.extend(open.map(|(to, _)| *to).filter(|&to| reached.insert(to)));
         }
         reached
@@ -101,18 +105,19 @@ impl<'n> State<'n> {
     /// Takes edges together, with effects that read the old values.
     pub(super) fn take(&mut self, moves: &[Move]) -> Result<Changes, Stuck> {
         let effects = moves.iter().flat_map(|(_, edge)| &edge.effects);
-        let effects: Vec<(usize, f64)> = effects.map(|(variable, term)| (*variable, self.value(term))).collect();
+        let effects: Vec<(usize, Line)> = effects.map(|(variable, term)| (*variable, self.line(term))).collect();
         let mut changes = Changes::default();
         effects.into_iter().for_each(|(variable, value)| self.assign(variable, value, &mut changes));
         for &(owner, edge) in moves {
-            self.assign(self.index.network.automata[owner].clock, 0.0, &mut changes);
+            self.assign(self.index.network.automata[owner].clock, Line::default(), &mut changes);
             self.enter(owner, edge.to, &mut changes);
         }
         self.settle(changes)
     }
 
-    fn assign(&mut self, variable: usize, value: f64, changes: &mut Changes) {
-        self.courses[variable] = Course { value, since: self.now, ..self.courses[variable] };
+    fn assign(&mut self, variable: usize, value: Line, changes: &mut Changes) {
+        self.courses[variable] =
+            Course { line: Line { slope: self.courses[variable].line.slope, ..value }, since: self.now };
         changes.touch(self.index, variable);
     }
 
@@ -127,9 +132,9 @@ impl<'n> State<'n> {
                 let given = mode.slopes.iter().rfind(|it| it.0 == variable);
                 given.map_or(index.network.variables[variable].slope, |it| it.1)
             });
-            if slope != self.courses[variable].slope {
-                self.assign(variable, self.stored(variable).0, changes);
-                self.courses[variable].slope = slope;
+            if slope != self.courses[variable].line.slope {
+                self.assign(variable, self.stored(variable), changes);
+                self.courses[variable].line.slope = slope;
             }
         }
     }
@@ -139,19 +144,21 @@ impl<'n> State<'n> {
         let (index, network) = (self.index, self.index.network);
         while let Some(own) = changes.undecided.pop_first() {
             let (automaton, mut mode) = (&network.automata[own], self.modes[own]);
-            let is_active = self.value(&automaton.active) != 0.0;
+            let is_active = self.holds(&automaton.active);
             if std::mem::replace(&mut self.is_active[own], is_active) == is_active {
                 continue;
             }
             changes.activated.extend(is_active.then_some(own));
             if is_active && automaton.restarts {
                 mode = automaton.initial;
-                index.owned[own].iter().for_each(|&it| self.assign(it, network.variables[it].initial, &mut changes));
+                index.owned[own]
+                    .iter()
+                    .for_each(|&it| self.assign(it, Line::constant(network.variables[it].initial), &mut changes));
             }
             self.enter(own, mode, &mut changes);
         }
         for &own in &changes.variables {
-            let (variable, value) = (&network.variables[own], self.value(&Term::Variable(own)));
+            let (variable, value) = (&network.variables[own], self.line(&Term::Variable(own)).value);
             if !value.is_finite() || variable.range.is_some_and(|(low, high)| !(low..=high).contains(&value)) {
                 return Err(Stuck::OutOfRange(variable.name.to_string()));
             }

@@ -33,8 +33,13 @@ impl Strategy {
             Strategy::Asap => Some(first),
             Strategy::Progressive if last.is_end() => enabled.within(now, bound).uniform(random),
             Strategy::Progressive => enabled.uniform(random),
-            // Waiting past the last chance would lock the time, so a draw goes no further.
-            Strategy::Local => Times::between(now, if latest.is_end() { bound } else { last }).uniform(random),
+            Strategy::Local => {
+                // Waiting past the last chance would lock the time, so a draw goes no further.
+                let end = if latest.is_end() { bound } else { last };
+                let chances = enabled.within(now, end);
+                // Draws would only close in on single instants.
+                if chances.has_length() { Times::between(now, end).uniform(random) } else { Some(chances.ends()?.1) }
+            }
             Strategy::MaxTime => Some(latest).filter(|it| !it.is_end()),
         }
     }

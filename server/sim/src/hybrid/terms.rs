@@ -3,51 +3,73 @@
 use faultnet_model::hybrid::{Operator, Term};
 
 use super::state::State;
-use super::times::Times;
+use super::times::{Times, rounded};
 
-/// Two values that time has brought this close, relative to their size, have met.
+/// Two real values that are this close, relative to their size, are equal.
 const ROUNDING: f64 = 1e-11;
+
+/// A value as it changes with time.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Line {
+    pub(super) value: f64,
+    /// The change in a second.
+    pub(super) slope: f64,
+    /// How far the value is off, in the steps by which strict bounds are passed. It decides only between equal values.
+    pub(super) nudge: f64,
+}
+
+impl Line {
+    pub(super) fn constant(value: f64) -> Line {
+        Line { value, ..Line::default() }
+    }
+
+    pub(super) fn sign(self) -> f64 {
+        if self.value == 0.0 { self.nudge } else { self.value }
+    }
+}
 
 impl<'n> State<'n> {
     /// The fault effect or the flow that gives a variable its value now.
-    fn definition(&self, leaf: &Term) -> Result<&'n Term, (f64, f64)> {
+    fn definition(&self, leaf: &Term) -> Result<&'n Term, Line> {
         let (variable, is_faulted) = match *leaf {
             Term::Variable(it) => (it, true),
             Term::Unfaulted(it) => (it, false),
-            Term::ModeOf(it) => return Err((self.mode_of(it) as f64, 0.0)),
-            _ => return Err((self.value(leaf), 0.0)),
+            Term::ModeOf(it) => return Err(Line::constant(self.mode_of(it) as f64)),
+            Term::Constant(value) => return Err(Line::constant(value)),
+            _ => return Err(self.line(leaf)),
         };
         let own = &self.index.network.variables[variable];
         let mut cases = own.faults.iter().filter(|_| is_faulted).chain(&own.flows);
-        let found = cases.find(|(when, _)| when.value(&|it| self.line(it).0) != 0.0);
-        found.map(|(_, value)| value).ok_or_else(|| self.stored(variable))
+        cases.find(|(when, _)| self.holds(when)).map(|(_, value)| value).ok_or_else(|| self.stored(variable))
     }
 
-    pub(super) fn value(&self, term: &Term) -> f64 {
-        match term {
-            Term::Constant(value) => *value,
-            _ => self.line(term).0,
-        }
+    pub(super) fn holds(&self, term: &Term) -> bool {
+        self.line(term).value != 0.0
     }
 
-    /// The value now, and its change in a second.
-    fn line(&self, term: &Term) -> (f64, f64) {
+    pub(super) fn line(&self, term: &Term) -> Line {
         let Term::Binary(operator, sides) = term else {
             return match term {
-                Term::Not(inner) => (f64::from(self.value(inner) == 0.0), 0.0),
+                Term::Not(inner) => Line::constant(f64::from(!self.holds(inner))),
                 _ => self.definition(term).map_or_else(|line| line, |it| self.line(it)),
             };
         };
-        let ((a, da), (b, db)) = (self.line(&sides[0]), self.line(&sides[1]));
-        let b = if operator.compares() && self.gap((a, da), (b, db)) == 0.0 { a } else { b };
-        let slope = match operator {
+        let (a, b) = (self.line(&sides[0]), self.line(&sides[1]));
+        if operator.compares() {
+            return Line::constant(operator.apply(self.gap(a, b).sign(), 0.0));
+        }
+        let change = |da: f64, db: f64| match operator {
             Operator::Add => da + db,
             Operator::Subtract => da - db,
-            Operator::Multiply => da * b + a * db,
-            Operator::Divide => da / b,
+            Operator::Multiply => da * b.value + a.value * db,
+            Operator::Divide => (da - db * a.value / b.value) / b.value,
             _ => 0.0,
         };
-        (operator.apply(a, b), slope)
+        Line {
+            value: operator.apply(a.value, b.value),
+            slope: change(a.slope, b.slope),
+            nudge: change(a.nudge, b.nudge),
+        }
     }
 
     fn is_truth(&self, term: &Term) -> bool {
@@ -63,11 +85,7 @@ impl<'n> State<'n> {
         let (operator, [left, right]) = match term {
             Term::Not(inner) => return self.times(inner).not(),
             Term::Binary(operator, sides) => (*operator, &**sides),
-            _ => {
-                return self
-                    .definition(term)
-                    .map_or_else(|(value, _)| Times::constant(value != 0.0), |it| self.times(it));
-            }
+            _ => return self.definition(term).map_or_else(|it| Times::constant(it.value != 0.0), |it| self.times(it)),
         };
         match operator {
             Operator::And => return self.times(left).and(&self.times(right)),
@@ -78,16 +96,19 @@ impl<'n> State<'n> {
             }
             _ => {}
         }
-        let ((a, da), (b, db)) = (self.line(left), self.line(right));
-        let gap = self.gap((a, da), (b, db));
-        let below = Times::negative(self.now, gap, da - db, operator != Operator::Less);
-        if operator == Operator::Equal { below.and(&Times::negative(self.now, -gap, db - da, true)) } else { below }
+        let (a, b) = (self.line(left), self.line(right));
+        let below = Times::negative(self.now, self.gap(a, b), operator != Operator::Less);
+        if operator == Operator::Equal { below.and(&Times::negative(self.now, self.gap(b, a), true)) } else { below }
     }
 
-    /// The difference of two values that are compared, each with its slope. It is 0 if only rounding parts them.
-    fn gap(&self, (a, da): (f64, f64), (b, db): (f64, f64)) -> f64 {
-        let is_whole = (da, db) == (0.0, 0.0) && a == (a as i64) as f64 && b == (b as i64) as f64;
-        let rounding = || ROUNDING * a.abs().max(b.abs()) + 2.0 * (da - db).abs() * self.now.uncertainty();
-        if !is_whole && (a - b).abs() <= rounding() { 0.0 } else { a - b }
+    /// The difference of two lines that are compared. Its value is 0 if only rounding parts theirs.
+    fn gap(&self, a: Line, b: Line) -> Line {
+        let is_whole = |it: Line| it.slope == 0.0 && it.value == (it.value as i64) as f64;
+        let (value, slope) = (a.value - b.value, a.slope - b.slope);
+        let rounding = || ROUNDING * a.value.abs().max(b.value.abs()) + 2.0 * slope.abs() * self.now.uncertainty();
+        let are_equal = !(is_whole(a) && is_whole(b)) && value.abs() <= rounding();
+        let largest = a.nudge.abs().max(b.nudge.abs());
+        let nudge = if largest == 0.0 { 0.0 } else { largest * rounded((a.nudge - b.nudge) / largest) };
+        Line { value: if are_equal { 0.0 } else { value }, slope, nudge }
     }
 }

@@ -9,21 +9,32 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
 
+use super::terms::Line;
+
 const TICKS_IN_SECOND: f64 = 1e18;
 
-/// A time, or with `side` -1 or 1 the instant just before or after it.
+/// A time, plus `side` times a delay that is shorter than any other. A strict bound is passed, or kept, by one of those.
 ///
 /// Each delay is rounded once, so times that agree to 15 digits are the same time.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Moment {
     ticks: i128,
-    side: i8,
+    side: f64,
+}
+
+/// A difference of sides, or 0 if it is only rounding.
+pub(super) fn rounded(difference: f64) -> f64 {
+    if difference.abs() < 1e-6 { 0.0 } else { difference }
 }
 
 impl PartialOrd for Moment {
     fn partial_cmp(&self, other: &Moment) -> Option<Ordering> {
         let is_same_time = self.ticks.abs_diff(other.ticks) <= self.blur().max(other.blur());
-        Some(if is_same_time { self.side.cmp(&other.side) } else { self.ticks.cmp(&other.ticks) })
+        if is_same_time {
+            rounded(self.side - other.side).partial_cmp(&0.0)
+        } else {
+            Some(self.ticks.cmp(&other.ticks))
+        }
     }
 }
 
@@ -34,9 +45,9 @@ impl PartialEq for Moment {
 }
 
 impl Moment {
-    pub(super) const START: Moment = Moment { ticks: 0, side: 0 };
-    pub(super) const END: Moment = Moment { ticks: i128::MAX, side: 0 };
-    const PAST: Moment = Moment { ticks: -(1 << 20), side: 0 };
+    pub(super) const START: Moment = Moment { ticks: 0, side: 0.0 };
+    pub(super) const END: Moment = Moment { ticks: i128::MAX, side: 0.0 };
+    const PAST: Moment = Moment { ticks: -(1 << 20), side: 0.0 };
 
     fn blur(self) -> u128 {
         (self.ticks.unsigned_abs() >> 49) + 16
@@ -49,7 +60,7 @@ impl Moment {
 
     pub(super) fn after(self, seconds: f64) -> Moment {
         let ticks = self.ticks.saturating_add((seconds * TICKS_IN_SECOND) as i128);
-        Moment { ticks: ticks.max(Moment::PAST.ticks), side: 0 }
+        Moment { ticks: ticks.max(Moment::PAST.ticks), ..self }
     }
 
     /// In seconds.
@@ -63,10 +74,14 @@ impl Moment {
 
     /// The time itself, on neither side.
     pub(super) fn exact(self) -> Moment {
-        Moment { side: 0, ..self }
+        Moment { side: 0.0, ..self }
     }
 
-    fn shifted(self, by: i8) -> Moment {
+    pub(super) fn sides_since(self, earlier: Moment) -> f64 {
+        self.side - earlier.side
+    }
+
+    fn shifted(self, by: f64) -> Moment {
         Moment { side: self.side + by, ..self }
     }
 
@@ -97,11 +112,12 @@ impl Times {
         if holds { Times::between(Moment::START, Moment::END) } else { Times::default() }
     }
 
-    /// When what has `value` now and changes by `slope` in a second is below 0, or with `may_equal` at most 0.
-    pub(super) fn negative(now: Moment, value: f64, slope: f64, may_equal: bool) -> Times {
-        let (crossing, gap) = (|| now.after(-value / slope), i8::from(!may_equal));
-        match slope {
-            0.0 => Times::constant(value < 0.0 || may_equal && value == 0.0),
+    /// When a line is below 0, or with `may_equal` at most 0.
+    pub(super) fn negative(now: Moment, line: Line, may_equal: bool) -> Times {
+        let crossing = || now.after(-line.value / line.slope).shifted(-line.nudge / line.slope);
+        let gap = f64::from(!may_equal);
+        match line.slope {
+            0.0 => Times::constant(line.sign() < 0.0 || may_equal && line.sign() == 0.0),
             ..0.0 => Times::between(crossing().shifted(gap), Moment::END),
             _ => Times::between(Moment::START, crossing().shifted(-gap)),
         }
@@ -120,8 +136,8 @@ impl Times {
     }
 
     pub(super) fn not(&self) -> Times {
-        let firsts = [Moment::START].into_iter().chain(self.0.iter().map(|it| it.1.shifted(1)));
-        let lasts = self.0.iter().map(|it| it.0.shifted(-1)).chain([Moment::END]);
+        let firsts = [Moment::START].into_iter().chain(self.0.iter().map(|it| it.1.shifted(1.0)));
+        let lasts = self.0.iter().map(|it| it.0.shifted(-1.0)).chain([Moment::END]);
         Times(firsts.zip(lasts).filter_map(|(first, last)| interval(first, last)).collect())
     }
 
@@ -133,7 +149,7 @@ impl Times {
                 return all;
             };
             match all.0.last_mut() {
-                Some((_, end)) if first <= end.shifted(1) => *end = end.max(last),
+                Some((_, end)) if first <= end.shifted(1.0) => *end = end.max(last),
                 _ => all.0.push((first, last)),
             }
         }
@@ -145,8 +161,8 @@ impl Times {
         match self.0.get(next) {
             Some(&(first, last)) if first <= moment => (true, first, last),
             later => {
-                let first = self.0[..next].last().map_or(Moment::PAST, |it| it.1.shifted(1));
-                (false, first, later.map_or(Moment::END, |it| it.0.shifted(-1)))
+                let first = self.0[..next].last().map_or(Moment::PAST, |it| it.1.shifted(1.0));
+                (false, first, later.map_or(Moment::END, |it| it.0.shifted(-1.0)))
             }
         }
     }
@@ -157,7 +173,11 @@ impl Times {
 
     /// The last moment up to which the set has no gap from now on; now if it does not hold now.
     pub(super) fn stretch_from(&self, now: Moment) -> Moment {
-        self.overlaps(now, Moment::END).next().filter(|it| it.0.exact() == now).map_or(now, |it| it.1)
+        self.overlaps(now, Moment::END).next().filter(|it| it.0 == now).map_or(now, |it| it.1)
+    }
+
+    pub(super) fn has_length(&self) -> bool {
+        self.0.iter().any(|(first, last)| first.exact() != last.exact())
     }
 
     /// Single instants count only if the set has nothing else. It must be bounded.

@@ -7,7 +7,8 @@ use rand_distr::{Normal, Weibull};
 pub(super) enum Delay {
     /// Between two times, which may be equal.
     Uniform(f64, f64),
-    Weibull(Weibull<f64>),
+    /// With its shape and its scale.
+    Weibull(Weibull<f64>, f64, f64),
     /// Drawn again until it is positive.
     Normal(Normal<f64>),
 }
@@ -18,7 +19,10 @@ impl Delay {
         let delay = match (name, values) {
             ("deterministic", &[time]) if time > 0.0 => Some(Delay::Uniform(time, time)),
             ("uniform", &[from, to]) if from <= to && to > 0.0 => Some(Delay::Uniform(from, to)),
-            ("weibull", &[shape, scale]) => Weibull::new(scale, shape).ok().map(Delay::Weibull),
+            ("weibull", &[shape, scale]) => {
+                Weibull::new(scale, shape).ok().map(|law| Delay::Weibull(law, shape, scale))
+            }
+            ("normal" | "gauss", &[mean, 0.0]) if mean > 0.0 => Some(Delay::Uniform(mean, mean)),
             ("normal" | "gauss", &[mean, deviation]) if mean > 0.0 => {
                 Normal::new(mean, deviation).ok().map(Delay::Normal)
             }
@@ -27,10 +31,41 @@ impl Delay {
         delay.ok_or_else(|| format!("the delay `{name}` with these values: it knows `deterministic (time)`, `uniform (from, to)`, `weibull (shape, scale)` and `normal (mean, deviation)`, all with a positive mean"))
     }
 
-    pub(super) fn draw(&self, random: &mut ChaCha8Rng) -> f64 {
+    /// A delay that is seldom within the time `left` is, with probability `bias`, drawn evenly from that time.
+    /// Returns the factor that makes up for it as well.
+    pub(super) fn draw_biased(&self, left: f64, bias: f64, random: &mut ChaCha8Rng) -> (f64, f64) {
+        let (earliest, usual) = match self {
+            Delay::Uniform(from, to) => (*from, from + 0.25 * (to - from)),
+            Delay::Weibull(_, _, scale) => (0.0, *scale),
+            Delay::Normal(law) => (0.0, law.mean()),
+        };
+        if bias == 0.0 || left <= earliest || left >= usual {
+            return (self.draw(random), 1.0);
+        }
+        let window = left - earliest;
+        let delay =
+            if random.random::<f64>() < bias { left - window * random.random::<f64>() } else { self.draw(random) };
+        (delay, 1.0 / (1.0 - bias + if delay <= left { bias / (window * self.density(delay)) } else { 0.0 }))
+    }
+
+    fn density(&self, time: f64) -> f64 {
+        match self {
+            Delay::Uniform(from, to) => 1.0 / (to - from),
+            Delay::Weibull(_, shape, scale) => {
+                shape / scale * (time / scale).powf(shape - 1.0) * (-(time / scale).powf(*shape)).exp()
+            }
+            Delay::Normal(law) => {
+                let (mean, width) = (law.mean(), law.std_dev() * std::f64::consts::SQRT_2);
+                let positive = 0.5 * libm::erfc(-mean / width);
+                (-((time - mean) / width).powi(2)).exp() / (width * std::f64::consts::PI.sqrt() * positive)
+            }
+        }
+    }
+
+    fn draw(&self, random: &mut ChaCha8Rng) -> f64 {
         match self {
             Delay::Uniform(from, to) => from + (to - from) * random.random::<f64>(),
-            Delay::Weibull(law) => random.sample(law),
+            Delay::Weibull(law, ..) => random.sample(law),
             Delay::Normal(law) => {
                 std::iter::repeat_with(|| random.sample(law)).find(|it| *it > 0.0).unwrap_or(law.mean())
             }

@@ -21,7 +21,6 @@ pub(super) struct Marking {
     agenda: BTreeSet<(u64, usize)>,
     /// Those that were enabled in this instant and have no time yet.
     unwound: Vec<usize>,
-    repairs: usize,
 }
 
 fn step_of(net: &Net, transition: usize) -> Option<usize> {
@@ -31,19 +30,15 @@ fn step_of(net: &Net, transition: usize) -> Option<usize> {
 impl Marking {
     pub(super) fn new(net: &Net, rules: &[Rule]) -> Marking {
         let (places, is_enabled) = (net.places.iter().map(|it| it.is_marked).collect(), vec![false; rules.len()]);
-        let (immediate, clocks, agenda, unwound, repairs) = Default::default();
+        let (immediate, clocks, agenda, unwound) = Default::default();
         let mut marking =
-            Marking { places, is_enabled, immediate, rates: Rates::new(rules.len()), clocks, agenda, unwound, repairs };
+            Marking { places, is_enabled, immediate, rates: Rates::new(rules.len()), clocks, agenda, unwound };
         rules.iter().enumerate().for_each(|(index, rule)| marking.review(index, rule));
         marking
     }
 
     pub(super) fn has(&self, place: usize) -> bool {
         self.places[place]
-    }
-
-    pub(super) fn is_repairing(&self) -> bool {
-        self.repairs > 0
     }
 
     fn review(&mut self, index: usize, rule: &Rule) {
@@ -60,9 +55,6 @@ impl Marking {
                 self.clocks.remove(&index).into_iter().for_each(|time| _ = self.agenda.remove(&(time, index)))
             }
         }
-        if rule.is_repair && !matches!(rule.pace, Pace::Immediate { .. }) {
-            self.repairs = if is_enabled { self.repairs + 1 } else { self.repairs - 1 };
-        }
     }
 
     pub(super) fn fire(&mut self, process: &NetProcess, transition: usize) {
@@ -75,18 +67,22 @@ impl Marking {
         changed.flat_map(|&place| &process.readers[place]).for_each(|&it| self.review(it, &process.rules[it]));
     }
 
-    /// A delay is drawn afresh whenever its transition has been disabled.
-    pub(super) fn wind_clocks(&mut self, process: &NetProcess, now: f64, random: &mut ChaCha8Rng) {
+    /// A delay is drawn afresh whenever its transition has been disabled. Returns what makes up for the bias.
+    pub(super) fn wind_clocks(&mut self, process: &NetProcess, now: f64, bias: f64, random: &mut ChaCha8Rng) -> f64 {
+        let (bias, mut factor) = (bias.min(2.0 / self.unwound.len() as f64), 1.0);
         for index in std::mem::take(&mut self.unwound) {
             if let (Pace::Delay(delay), true) =
                 (&process.rules[index].pace, self.is_enabled[index] && !self.clocks.contains_key(&index))
             {
+                let (delay, own) = delay.draw_biased(process.within - now, bias, random);
+                factor *= own;
                 // Times are not negative, so their bits are in the same order as they are.
-                let time = (now + delay.draw(random)).to_bits();
+                let time = (now + delay).to_bits();
                 self.clocks.insert(index, time);
                 self.agenda.insert((time, index));
             }
         }
+        factor
     }
 
     /// The earliest delay to end. Of several that end together, each is as likely to come first.
@@ -96,7 +92,7 @@ impl Marking {
         due.nth(random.random_range(0..due.clone().count())).map(|&(_, index)| (f64::from_bits(time), index))
     }
 
-    fn first_rank<'a>(&'a self, process: &'a NetProcess) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
+    pub(super) fn first_rank<'a>(&'a self, process: &'a NetProcess) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
         let first = self.immediate.first().map(|it| it.0);
         self.immediate.iter().take_while(move |it| Some(it.0) == first).filter_map(|&(_, index)| {
             match process.rules[index].pace {

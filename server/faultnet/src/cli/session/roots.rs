@@ -72,6 +72,9 @@ impl Session {
         match candidates[..] {
             _ if !roots.is_empty() => Ok(roots),
             [only] => Ok(vec![only]),
+            [] if self.files.iter().all(|it| faultnet_model::is_slim(it.path(db))) => {
+                Err(self.usage("a SLIM model has no net and no chain; `faultnet simulate` evaluates it"))
+            }
             [] => Err(self.no_root(
                 snapshot,
                 "no implementation in these files has an error model, so there is nothing to evaluate".into(),

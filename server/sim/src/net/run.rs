@@ -1,0 +1,122 @@
+//! One run of a net, from one timed transition to the next.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::NetProcess;
+use super::marking::Marking;
+use crate::rare::correction;
+use crate::rates::Rates;
+use crate::walk::{End, Taken, Walk};
+use crate::{MOST_IN_INSTANT, Step, Story, Stuck};
+
+/// An outcome of a draw needs a bias if it is less likely than this.
+const UNLIKELY: f64 = 0.1;
+
+#[derive(Clone)]
+pub(super) struct Run<'n> {
+    process: &'n NetProcess<'n>,
+    marking: Marking,
+    /// None before the first instant.
+    time: Option<f64>,
+    story: Option<Story>,
+}
+
+pub(super) enum Next {
+    Start,
+    Fire { time: f64, transition: usize },
+    TimeUp,
+}
+
+impl<'n> Run<'n> {
+    pub(super) fn new(process: &'n NetProcess<'n>) -> Self {
+        Run { process, marking: Marking::new(process.net, &process.rules), time: None, story: None }
+    }
+
+    fn now(&self) -> f64 {
+        self.time.unwrap_or(0.0)
+    }
+
+    /// Returns whether it is a repair.
+    fn fire(&mut self, transition: usize, events: &mut u64) -> bool {
+        let (own, time) = (&self.process.net.transitions[transition], self.now());
+        if let (Some(story), false) = (&mut self.story, own.rule.is_bookkeeping()) {
+            story.push(Step { time, description: own.description.clone(), span: own.span });
+        }
+        *events += u64::from(!own.rule.is_bookkeeping());
+        self.marking.fire(self.process, transition);
+        self.process.rules[transition].is_repair
+    }
+
+    /// Fires immediate transitions until time can pass. Draws that are due together share the bias.
+    fn settle(
+        &mut self,
+        taken: &mut Taken,
+        mut bias: f64,
+        random: &mut ChaCha8Rng,
+        events: &mut u64,
+    ) -> Result<(), Stuck> {
+        let process = self.process;
+        for count in 0..MOST_IN_INSTANT + 10 * process.rules.len() {
+            let Some((mut chosen, probability)) = self.marking.immediate(process, random) else { return Ok(()) };
+            if bias > 0.0 && probability < 1.0 && count < MOST_IN_INSTANT / 10 {
+                let outcomes = self.marking.outcomes(process, chosen);
+                if outcomes.iter().any(|it| it.1 < UNLIKELY) {
+                    bias = bias.min(4.0 / self.marking.first_rank(process).count() as f64);
+                    let mut outcome = (chosen, probability);
+                    if random.random::<f64>() < bias {
+                        outcome = outcomes[random.random_range(0..outcomes.len())];
+                    }
+                    chosen = outcome.0;
+                    taken.factor *= correction(outcome.1, outcomes.len() as f64, bias);
+                }
+            }
+            self.fire(chosen, events);
+        }
+        Err(Stuck::Endless)
+    }
+}
+
+impl Walk for Run<'_> {
+    type Next = Next;
+
+    fn rates(&self) -> &Rates {
+        &self.marking.rates
+    }
+
+    fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (f64, Next) {
+        let (Some(now), within) = (self.time, self.process.within) else { return (0.0, Next::Start) };
+        let due = self.marking.next_clock(random).filter(|(time, _)| *time <= within);
+        let window = due.map_or(within, |it| it.0) - now;
+        match self.marking.rates.first_within(window, may_fail, random) {
+            Some((delay, transition)) => (delay, self.event(delay, transition)),
+            None => (window, due.map_or(Next::TimeUp, |(time, transition)| Next::Fire { time, transition })),
+        }
+    }
+
+    fn event(&self, delay: f64, transition: usize) -> Next {
+        Next::Fire { time: (self.now() + delay).min(self.process.within), transition }
+    }
+
+    fn take(&mut self, next: Next, bias: f64, random: &mut ChaCha8Rng, events: &mut u64) -> Result<Taken, Stuck> {
+        let mut taken = Taken { end: None, is_repair: false, factor: 1.0 };
+        match next {
+            Next::TimeUp => return Ok(Taken { end: Some(End::TimeUp), ..taken }),
+            Next::Start => self.time = Some(0.0),
+            Next::Fire { time, transition } => {
+                self.time = Some(time);
+                taken.is_repair = self.fire(transition, events);
+            }
+        }
+        self.settle(&mut taken, bias, random, events)?;
+        taken.end = self.process.goal.holds(&|place| self.marking.has(place)).then_some(End::Goal);
+        if taken.end.is_none() {
+            taken.factor *= self.marking.wind_clocks(self.process, self.now(), bias, random);
+        }
+        Ok(taken)
+    }
+
+    fn story(&mut self) -> &mut Option<Story> {
+        &mut self.story
+    }
+}
