@@ -3,6 +3,7 @@
 usage: editor.py AADLIB      (a checkout of OpenAADL/AADLib)
 """
 import json
+import random
 import statistics
 import subprocess
 import sys
@@ -37,7 +38,7 @@ class Editor:
                 return
 
     def edit(self, line: int, column: int) -> float:
-        """Types a letter into a name, or takes it out again, and waits for that version's diagnostics."""
+        """Types a letter before a `;`, or takes it out again, and waits for that version's diagnostics."""
         self.version += 1
         types = self.version % 2
         place = {"start": {"line": line, "character": column}, "end": {"line": line, "character": column + 1 - types}}
@@ -55,14 +56,17 @@ def measure(folder: Path, file: Path, edits: int) -> None:
     start = time.perf_counter()
     run("check", folder)
     cold, lines = time.perf_counter() - start, file.read_text().split("\n")
-    line = next(it for it in range(len(lines) // 2, len(lines)) if "subcomponents" in lines[it - 1] and ";" in lines[it])
+    places = [it for it, line in enumerate(lines) if ";" in line.split("--")[0]]
+    picked = random.Random(1).choices(places, k=edits // 2)
     editor, times, memory = Editor(folder, file), [], []
     for count in range(1, edits + 1):
+        line = picked[(count - 1) // 2]
         times.append(editor.edit(line, lines[line].index(";")))
         memory += [editor.megabytes()] if count in (edits // 10, edits) else []
     editor.server.kill()
     median = statistics.median(times)
-    print(f"{file.name}, {len(lines)} lines: median {median * 1e3:.1f} ms, cold check {cold * 1e3:.0f} ms "
+    print(f"{file.name}, {len(lines)} lines: median {median * 1e3:.1f} ms, 9 in 10 within "
+          f"{statistics.quantiles(times, n=10)[-1] * 1e3:.1f} ms, cold check {cold * 1e3:.0f} ms "
           f"({cold / median:.0f} times that); {memory[0]:.0f} MB after {edits // 10} edits, {memory[1]:.0f} MB after {edits}")
 
 

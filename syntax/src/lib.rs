@@ -25,12 +25,23 @@ pub use tree::{SyntaxElement, SyntaxNode, SyntaxToken};
 pub struct Parse {
     green: GreenNode,
     errors: Vec<SyntaxError>,
+    /// The declarations that have no error, for [`Parse::again`].
+    sound: Vec<(TextRange, GreenNode)>,
 }
 
 impl Parse {
     /// The root of the tree.
     pub fn syntax(&self) -> SyntaxNode {
         SyntaxNode::new_root(self.green.clone())
+    }
+
+    /// The same as [`parse`], but declarations that were also in `old`, the text of this AADL tree, share its nodes.
+    pub fn again(&self, old: &str, text: &str) -> Parse {
+        let known = self
+            .sound
+            .iter()
+            .filter_map(|(range, node)| Some((old.get(std::ops::Range::<usize>::from(*range))?, node)));
+        parse_as(text, grammar::source_file, &known.collect())
     }
 
     /// The errors, in source order.
@@ -41,25 +52,26 @@ impl Parse {
 
 /// Parses one AADL file, which must be shorter than 4 GiB.
 pub fn parse(text: &str) -> Parse {
-    parse_as(text, grammar::source_file)
+    parse_as(text, grammar::source_file, &tree::Known::default())
 }
 
 /// Parses one SLIM file.
 pub fn parse_slim(text: &str) -> Parse {
-    parse_as(text, grammar::slim::source_file)
+    parse_as(text, grammar::slim::source_file, &tree::Known::default())
 }
 
 /// Parses one SLIM expression.
 pub fn parse_slim_expression(text: &str) -> Parse {
-    parse_as(text, grammar::slim::lone_expression)
+    parse_as(text, grammar::slim::lone_expression, &tree::Known::default())
 }
 
-fn parse_as(text: &str, rule: fn(&mut parser::Parser)) -> Parse {
+fn parse_as(text: &str, rule: fn(&mut parser::Parser), known: &tree::Known) -> Parse {
     let lexed = lexer::lex(text);
     let mut parser = parser::Parser::new(text, &lexed.tokens);
     rule(&mut parser);
     let (events, mut errors) = parser.finish();
     errors.extend(lexed.errors);
     errors.sort_by_key(|error| error.range.start());
-    Parse { green: tree::build(text, &lexed.tokens, &events), errors }
+    let (green, sound) = tree::build(text, &lexed.tokens, &events, &errors, known);
+    Parse { green, errors, sound }
 }

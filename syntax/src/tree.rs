@@ -1,11 +1,11 @@
 //! Builds the rowan tree from the parser's events, putting the trivia back.
 
-use rowan::{GreenNode, GreenToken, NodeOrToken};
+use rowan::{GreenNode, GreenToken, NodeOrToken, TextRange};
 use rustc_hash::FxHashMap;
 
-use crate::SyntaxKind;
 use crate::lexer::Token;
 use crate::parser::Event;
+use crate::{SyntaxError, SyntaxKind};
 
 /// The rowan language of AADL and its annexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,35 +44,82 @@ struct Builder<'t> {
     shared: FxHashMap<(SyntaxKind, &'t str), GreenToken>,
 }
 
+/// The nodes of declarations, by their text.
+pub(crate) type Known<'a> = FxHashMap<&'a str, &'a GreenNode>;
+
 /// Trivia goes to the outermost node that is open, so a node starts and ends with a real token.
-pub(crate) fn build(text: &str, tokens: &[Token], events: &[Event]) -> GreenNode {
+///
+/// Also returns the declarations with no error in them. The tree of such a one follows from its text alone.
+pub(crate) fn build(
+    text: &str,
+    tokens: &[Token],
+    mut events: &[Event],
+    errors: &[SyntaxError],
+    known: &Known,
+) -> (GreenNode, Vec<(TextRange, GreenNode)>) {
     let usual_spellings = vec![None; SyntaxKind::Error as usize];
     let mut builder =
         Builder { text, tokens, next: 0, children: Vec::new(), usual_spellings, shared: Default::default() };
-    let mut open = Vec::new();
-    for event in events {
+    let (mut open, mut sound) = (Vec::new(), Vec::new());
+    let sound_range = |first: usize, end: usize| {
+        let range = tokens.get(first)?.range.cover(tokens.get(end.checked_sub(1)?)?.range);
+        let next = errors.get(errors.partition_point(|it| it.range.start() < range.start()));
+        next.is_none_or(|it| it.range.start() > range.end()).then_some(range)
+    };
+    let is_declaration = |kind| matches!(kind, SyntaxKind::Classifier | SyntaxKind::PropertySet);
+    while let Some(event) = events.split_off_first() {
         match *event {
             Event::Open(kind) => {
                 builder.trivia();
-                open.push((kind, builder.children.len()));
+                if is_declaration(kind) && !known.is_empty() {
+                    let (length, end) = builder.extent(events);
+                    let found =
+                        sound_range(builder.next, end).and_then(|range| Some((range, *known.get(&text[range])?)));
+                    if let Some((range, node)) = found {
+                        sound.push((range, node.clone()));
+                        builder.children.push(node.clone().into());
+                        (builder.next, events) = (end, &events[length..]);
+                        continue;
+                    }
+                }
+                open.push((kind, builder.children.len(), builder.next));
             }
             Event::Token(kind) => {
                 builder.trivia();
                 builder.token(kind);
             }
             Event::Close => {
-                if let Some((kind, first)) = open.pop() {
+                if let Some((kind, first, token)) = open.pop() {
                     let node = GreenNode::new(raw(kind), builder.children.drain(first..));
+                    if is_declaration(kind) {
+                        sound.extend(sound_range(token, builder.next).map(|range| (range, node.clone())));
+                    }
                     builder.children.push(node.into());
                 }
             }
         }
     }
     builder.trivia();
-    GreenNode::new(raw(SyntaxKind::SourceFile), builder.children)
+    (GreenNode::new(raw(SyntaxKind::SourceFile), builder.children), sound)
 }
 
 impl Builder<'_> {
+    /// How many events close the node that has just been opened, and the index of the token after it.
+    fn extent(&self, events: &[Event]) -> (usize, usize) {
+        let (mut depth, mut next) = (1, self.next);
+        let closing = events.iter().position(|event| {
+            match event {
+                Event::Open(_) => depth += 1,
+                Event::Close => depth -= 1,
+                Event::Token(_) => {
+                    next += self.tokens.iter().skip(next).take_while(|it| it.kind.is_trivia()).count() + 1
+                }
+            }
+            depth == 0
+        });
+        (closing.map_or(events.len(), |it| it + 1), next)
+    }
+
     fn trivia(&mut self) {
         while let Some(token) = self.tokens.get(self.next).filter(|token| token.kind.is_trivia()) {
             self.token(token.kind);

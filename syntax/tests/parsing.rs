@@ -27,6 +27,17 @@ proptest! {
     }
 
     #[test]
+    fn reusing_an_earlier_tree_changes_nothing(cuts in prop::collection::vec((0..MODEL.len(), 0..60usize, 0..MODEL.len()), 1..4)) {
+        let (mut text, mut parsed) = (MODEL.to_owned(), parse(MODEL));
+        for (at, length, from) in cuts {
+            let part = |text: &str, from, to| text[text.floor_char_boundary(from)..text.floor_char_boundary(to)].to_owned();
+            let new = part(&text, 0, at) + &part(MODEL, from, from + length / 2) + &part(&text, at + length, usize::MAX);
+            (parsed, text) = (parsed.again(&text, &new), new);
+            prop_assert!(parsed == parse(&text));
+        }
+    }
+
+    #[test]
     fn formatting_keeps_every_word_and_comment_and_is_idempotent(gaps in prop::collection::vec("[ \t]{1,3}|\n{1,3}", 1..50), is_model: bool) {
         let mut gaps = gaps.iter().cycle();
         let spread = |line: &str| match line.contains("--") {

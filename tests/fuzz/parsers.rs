@@ -15,6 +15,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert_eq!(tree.syntax().to_string(), text);
         assert!(tree.errors().iter().all(|it| text.get(std::ops::Range::<usize>::from(it.range)).is_some()));
     }
+    let shorter = &text[text.floor_char_boundary(text.len() / 3)..];
+    assert!(trees[0].again(text, shorter) == parse(shorter) && parse(shorter).again(shorter, text) == trees[0]);
     if let Some(once) = format(text) {
         assert_eq!(words(&parse(&once)), words(&trees[0]));
         assert_eq!(format(&once).as_ref(), Some(&once));

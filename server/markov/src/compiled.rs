@@ -51,7 +51,7 @@ impl Test {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(&self, marking: &[u64]) -> bool {
         match self.count {
             None => {
@@ -62,6 +62,7 @@ impl Test {
         }
     }
 
+    #[inline(never)]
     fn counts(&self, marking: &[u64]) -> bool {
         let Some(count) = self.count else { return self.holds(marking) };
         let held: u32 = self

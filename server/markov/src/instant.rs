@@ -110,7 +110,7 @@ impl Settler<'_> {
         self.fire(timed)
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, transition: usize) -> Result<(), Stuck> {
         set(&mut self.fired, transition);
         if let Some(log) = &mut self.log {

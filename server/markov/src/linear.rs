@@ -44,35 +44,62 @@ pub(crate) struct System {
     pub(crate) exit: Vec<f64>,
     /// The part of it that leaves the system.
     pub(crate) leak: Vec<f64>,
+    has_source_in_block: Vec<bool>,
+}
+
+/// States are updated in blocks of this many.
+const BLOCK: usize = 8192;
+
+/// Runs two pieces of work on some states, side by side if that pays.
+fn both<A: Send, B: Send>(states: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if states > BLOCK { rayon::join(a, b) } else { (a(), b()) }
 }
 
 impl System {
     /// `index` gives the position in `states` of a state of the chain.
-    pub(crate) fn new(chain: &Chain, states: &[u32], index: impl Fn(u32) -> Option<u32>) -> System {
-        let mut offsets = vec![0; states.len() + 2];
-        let (mut exit, mut leak) = (vec![0.0; states.len()], vec![0.0; states.len()]);
-        for (from, &state) in states.iter().enumerate() {
-            for edge in chain.row(state as usize) {
-                let rate = chain.rates[edge.label as usize];
-                exit[from] += rate;
-                match index(edge.state) {
-                    Some(to) => offsets[to as usize + 2] += 1,
-                    None => leak[from] += rate,
+    pub(crate) fn new(chain: &Chain, states: &[u32], index: impl Fn(u32) -> Option<u32> + Sync) -> System {
+        let rows = || states.iter().map(|&state| chain.row(state as usize)).enumerate();
+        let count = || {
+            let mut offsets = vec![0; states.len() + 1];
+            rows().for_each(|(_, row)| {
+                row.iter().filter_map(|it| index(it.state)).for_each(|to| offsets[to as usize + 1] += 1)
+            });
+            (1..offsets.len()).for_each(|it| offsets[it] += offsets[it - 1]);
+            offsets
+        };
+        let total = || {
+            let (mut exit, mut leak, mut is_near) =
+                (vec![0.0; states.len()], vec![0.0; states.len()], vec![false; states.len()]);
+            for (from, row) in rows() {
+                exit[from] = row.iter().fold(0.0, |sum, it| sum + chain.rates[it.label as usize]);
+                for edge in row {
+                    match index(edge.state) {
+                        Some(to) if to as usize / BLOCK == from / BLOCK => is_near[to as usize] = true,
+                        Some(_) => {}
+                        None => leak[from] += chain.rates[edge.label as usize],
+                    }
                 }
             }
-        }
-        (2..offsets.len()).for_each(|it| offsets[it] += offsets[it - 1]);
-        let mut edges = vec![Edge::default(); offsets[states.len() + 1]];
-        for (from, &state) in states.iter().enumerate() {
-            for (to, label) in
-                chain.row(state as usize).iter().filter_map(|edge| Some((index(edge.state)? as usize, edge.label)))
-            {
-                edges[offsets[to + 1]] = Edge { state: from as u32, label };
-                offsets[to + 1] += 1;
+            (exit, leak, is_near)
+        };
+        let (offsets, (exit, leak, has_source_in_block)) = both(states.len(), count, total);
+        let fill = |targets: std::ops::Range<usize>, edges: &mut [Edge]| {
+            let mut next: Vec<usize> = offsets[targets.clone()].iter().map(|it| it - offsets[targets.start]).collect();
+            for (from, row) in rows() {
+                for edge in row {
+                    if let Some(slot) =
+                        index(edge.state).and_then(|to| next.get_mut((to as usize).wrapping_sub(targets.start)))
+                    {
+                        edges[*slot] = Edge { state: from as u32, label: edge.label };
+                        *slot += 1;
+                    }
+                }
             }
-        }
-        offsets.pop();
-        System { offsets, edges, rates: chain.rates.clone(), exit, leak }
+        };
+        let (mut edges, middle) = (vec![Edge::default(); offsets[states.len()]], states.len() / 2);
+        let (first, second) = edges.split_at_mut(offsets[middle]);
+        both(states.len(), || fill(0..middle, first), || fill(middle..states.len(), second));
+        System { offsets, edges, rates: chain.rates.clone(), exit, leak, has_source_in_block }
     }
 
     /// Adds a last state that takes in all that leaks, and is never left.
@@ -84,6 +111,7 @@ impl System {
         self.offsets.push(self.edges.len());
         self.exit.push(0.0);
         self.leak.push(0.0);
+        self.has_source_in_block.push(true);
         self
     }
 

@@ -1,9 +1,10 @@
 //! The inputs: files, and how they group into projects.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ::line_index::LineIndex;
+use faultnet_syntax::Parse;
 use salsa::{Durability, Setter};
 
 /// The database that every query takes.
@@ -19,6 +20,10 @@ pub struct File {
     /// Whether the file ships inside faultnet.
     #[returns(copy)]
     pub is_builtin: bool,
+    /// The text that was parsed last, with its tree. It makes the next parse faster, and changes no result.
+    #[default]
+    #[returns(ref)]
+    last_parse: Mutex<Option<(Arc<str>, Parse)>>,
 }
 
 /// A folder with a `faultnet.toml`, and the library folders that it names.
@@ -96,12 +101,14 @@ pub fn files(db: &Db) -> &[File] {
 
 /// The tree of a file.
 #[salsa::tracked(returns(ref), no_eq)]
-pub fn parse(db: &dyn salsa::Database, file: File) -> faultnet_syntax::Parse {
+pub fn parse(db: &dyn salsa::Database, file: File) -> Parse {
+    let text = file.text(db);
     if crate::is_slim(file.path(db)) {
-        faultnet_syntax::parse_slim(file.text(db))
-    } else {
-        faultnet_syntax::parse(file.text(db))
+        return faultnet_syntax::parse_slim(text);
     }
+    let mut last = file.last_parse(db).lock().unwrap_or_else(PoisonError::into_inner);
+    let parsed = last.as_ref().map_or_else(|| faultnet_syntax::parse(text), |(old, parsed)| parsed.again(old, text));
+    last.insert((text.clone(), parsed)).1.clone()
 }
 
 /// The lines of a file. A lone carriage return ends a line too, as it does in editors.

@@ -7,8 +7,10 @@
 //! The held states are those that the chain keeps coming back to. The small chain among them is solved by elimination,
 //! so rates that differ by many orders of magnitude do not slow the iteration down.
 
+use rayon::prelude::*;
+
 use super::direct::Factors;
-use super::{Accuracy, System, TOLERANCE};
+use super::{Accuracy, BLOCK, System, TOLERANCE};
 use crate::{Control, Failure};
 
 const METHOD: &str = "Gauss-Seidel with an error bound";
@@ -22,13 +24,28 @@ const NEGLIGIBLE: f64 = 1e-280;
 /// One sweep over the states that are not held, and one back: faults lead to later states and repairs to earlier ones.
 /// Returns a bound on the largest relative change.
 fn sweep(system: &System, is_held: &[bool], inflow: Option<&[f64]>, times: &mut [f64]) -> f64 {
-    let mut update = |largest: f64, state: usize| {
-        let time = (system.inflow(state, times) + inflow.map_or(0.0, |it| it[state])) / system.exit[state];
-        let change = (time - std::mem::replace(&mut times[state], time)).abs();
-        if change > largest * time && time > NEGLIGIBLE { change / time } else { largest }
+    let time = |state: usize, times: &[f64]| {
+        (system.inflow(state, times) + inflow.map_or(0.0, |it| it[state])) / system.exit[state]
     };
-    let free = || (0..system.len()).filter(|&state| !is_held[state]);
-    free().fold(0.0, &mut update) + free().rev().fold(0.0, &mut update)
+    let mut ahead = vec![0.0; if system.len() > BLOCK { BLOCK } else { 0 }];
+    let mut update = |largest: f64, (first, is_back): (usize, bool)| {
+        // States with no source in their own block do not wait for each other, so all cores work on them first.
+        let states = first..system.len().min(first + BLOCK);
+        let is_ahead = |state: usize| system.len() > BLOCK && !system.has_source_in_block[state];
+        if system.len() > BLOCK {
+            let slots = ahead.par_iter_mut().zip(states.clone()).with_min_len(BLOCK / 16);
+            slots.filter(|(_, state)| is_ahead(*state)).for_each(|(slot, state)| *slot = time(state, times));
+        }
+        let step = |largest: f64, state: usize| {
+            let time = if is_ahead(state) { ahead[state - first] } else { time(state, times) };
+            let change = (time - std::mem::replace(&mut times[state], time)).abs();
+            if change > largest * time && time > NEGLIGIBLE { change / time } else { largest }
+        };
+        let free = states.filter(|&state| !is_held[state]);
+        if is_back { free.rev().fold(largest, step) } else { free.fold(largest, step) }
+    };
+    let blocks = || (0..system.len()).step_by(BLOCK);
+    blocks().map(|it| (it, false)).fold(0.0, &mut update) + blocks().rev().map(|it| (it, true)).fold(0.0, &mut update)
 }
 
 fn most_sweeps(system: &System) -> usize {
@@ -81,7 +98,6 @@ impl Censored {
         sweeps: usize,
         control: Control,
     ) -> Result<Option<Censored>, Failure> {
-        use rayon::prelude::*;
         let mut is_held = vec![false; system.len()];
         held.iter().for_each(|&state| is_held[state] = true);
         let excursion = |&start: &usize| {
