@@ -270,6 +270,9 @@ fn a_rate_may_depend_on_the_mode() {
             1.0 / 1.5 + (1.0 / 2.0 + 0.5 / 1.0) / 1.5,
         );
     }
+    let both = with(&format!("{waiting}, [OccurrenceRate => 2.0;]"));
+    let sweep = |name: &str| run_on(&both, &format!("sweep model.aadl --vary {name}=1..2 --steps 2 --format json"));
+    assert_eq!((sweep("b.Failure").status, sweep("b.Failure#2").status), (1, 0));
     for refused in [waiting.to_owned(), format!("{waiting}, [ProbabilityValue => 0.5;]")] {
         let run = run_on(with(&refused), "solve model.aadl --format json");
         assert_eq!((run.status, run.codes().contains(&"unsupported".into())), (1, true));

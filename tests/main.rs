@@ -7,6 +7,7 @@ mod command_line;
 mod diagnostics;
 mod editor;
 mod emv2;
+mod emv2_details;
 mod examples;
 mod input;
 mod patterns;

@@ -132,7 +132,7 @@ impl Builder<'_, '_> {
 }
 
 /// The condition that a formula stands for. An atom gives several conditions if it reads an array: any of them makes
-/// it hold, and each counts by itself in `ormore` and `orless`.
+/// it hold, and each counts by itself in `ormore`, `orless` and `all`.
 fn condition_of<'f, A>(formula: &'f Formula<A>, others: &When, atom: &mut impl FnMut(&'f A) -> Vec<When>) -> When {
     let mut counted = |parts: &'f [Formula<A>]| -> Vec<When> {
         let part = |part: &'f Formula<A>| match part {
@@ -145,6 +145,10 @@ fn condition_of<'f, A>(formula: &'f Formula<A>, others: &When, atom: &mut impl F
         Formula::Others => others.clone(),
         Formula::OrMore(count, parts) => Condition::at_least(*count, counted(parts)),
         Formula::OrLess(count, parts) => !Condition::at_least(count.saturating_add(1), counted(parts)),
+        Formula::AllBut(spared, parts) => {
+            let parts = counted(parts);
+            Condition::at_least(parts.len().saturating_sub(*spared), parts)
+        }
         Formula::Or(parts) => Condition::any(counted(parts)),
         Formula::And(parts) => Condition::all(parts.iter().map(|part| condition_of(part, others, atom))),
         Formula::Not(inner) => !condition_of(inner, others, atom),

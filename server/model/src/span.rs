@@ -30,6 +30,11 @@ pub struct Location {
 }
 
 impl Span {
+    /// Orders the spans of one declaration as they stand in it.
+    pub fn order_in_declaration(&self, other: &Span) -> std::cmp::Ordering {
+        self.range.start().cmp(&other.range.start())
+    }
+
     /// Where the span is in the present text.
     pub fn locate(self, db: &Db) -> Location {
         let start = offsets(db, self.file).get(&self.anchor).copied().unwrap_or(TextSize::new(0));

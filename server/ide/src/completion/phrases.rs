@@ -144,6 +144,15 @@ fn fitting(token: &SyntaxToken) -> &'static [&'static [&'static str]] {
             Some("guard_in" | "guard_out") => &[&["mask"]],
             _ => &[],
         },
+        (FatArrow, RecordField)
+            if before
+                .as_ref()
+                .and_then(SyntaxToken::parent)
+                .and_then(name_of)
+                .is_some_and(|it| it == "distribution") =>
+        {
+            &[&["Poisson", "Exponential", "Fixed", "Weibull", "Normal"]]
+        }
         (WhenKw, Rule) => &[&["others", "not", "ormore|${1:2} ormore ($2)", "orless|${1:1} orless ($2)"]],
         _ if !starts_item => &[],
         _ if within(ErrorModel).is_some() => &[&["features", "transitions", "properties", "end"]],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use faultnet_gspn::Net;
 use faultnet_markov::{Control, Values};
 use faultnet_model::dependability::{Distribution, Expression, Number, Parameters};
-use faultnet_model::diagnostics::{Diagnostic, unresolved_name};
+use faultnet_model::diagnostics::{Diagnostic, unresolved_name, unsupported};
 use faultnet_model::{Key, Name, Span};
 use indexmap::{IndexMap, IndexSet};
 
@@ -44,7 +44,28 @@ fn varied(distribution: &mut Distribution) -> Option<&mut Expression> {
     }
 }
 
+/// The places of the occurrences that each event of each component has, in the order of the text.
+struct Variants(IndexMap<(String, Key), Vec<Span>>);
+
+impl Variants {
+    /// `#2` for the second of several, and nothing for an only one.
+    fn suffix(&self, path: &str, feature: &Name, span: Span) -> String {
+        let all = self.0.get(&(path.to_owned(), feature.key.clone())).filter(|it| it.len() > 1);
+        all.and_then(|all| all.iter().position(|it| *it == span)).map(|it| format!("#{}", it + 1)).unwrap_or_default()
+    }
+}
+
 impl Evaluation {
+    fn variants(&self) -> Variants {
+        let mut all: IndexMap<_, Vec<Span>> = IndexMap::new();
+        for (path, feature, occurrence) in self.model.occurrences() {
+            let spans = all.entry((path.to_owned(), feature.key.clone())).or_default();
+            spans.extend((!spans.contains(&occurrence.span)).then_some(occurrence.span));
+        }
+        all.values_mut().for_each(|spans| spans.sort_by(Span::order_in_declaration));
+        Variants(all)
+    }
+
     fn with(&self, parameters: Parameters) -> Evaluation {
         Evaluation { settings: Arc::new(Settings { parameters, ..Settings::clone(&self.settings) }), ..self.clone() }
     }
@@ -62,10 +83,15 @@ impl Evaluation {
             Arc::unwrap_or_clone(self.model.clone()),
             name.split('+').map(|it| (Key::new(it.trim()), false)).collect::<Vec<_>>(),
         );
+        let (variants, mut is_ambiguous) = (self.variants(), false);
         model.for_each_occurrence_mut(|[path, model], feature, occurrence| {
             let owners = [path, model, model.split('.').next().unwrap_or_default()];
             let names: Vec<String> =
                 owners.iter().map(|owner| format!("{owner}.{feature}")).chain([feature.to_string()]).collect();
+            let suffix = variants.suffix(path, feature, occurrence.span);
+            is_ambiguous |=
+                !suffix.is_empty() && wanted.iter().any(|(key, _)| names.iter().any(|it| Key::new(it) == *key));
+            let names: Vec<String> = names.into_iter().map(|it| it + &suffix).collect();
             let symbol = Expression::Symbol(Arc::new(Name::new(VARIED, occurrence.span)));
             if let Some(value) = varied(&mut occurrence.distribution) {
                 for (_, is_found) in wanted.iter_mut().filter(|(key, _)| names.iter().any(|it| Key::new(it) == *key)) {
@@ -74,6 +100,11 @@ impl Evaluation {
                 known.extend(names);
             }
         });
+        if is_ambiguous {
+            let what = format!("`{name}`, which has several occurrences in one component, by type or by mode");
+            let advice = "Add `#1` or `#2` to the name, for its first or its second in the text.";
+            return Err(unsupported::at(model.root.span, &what, advice));
+        }
         if wanted.iter().any(|(_, is_found)| !is_found) {
             return Err(unresolved_name::asked_for(
                 &model.root,
@@ -141,7 +172,7 @@ impl Evaluation {
         const MOST: usize = 60;
         let (mut model, mut base) = (Arc::unwrap_or_clone(self.model.clone()), self.settings.parameters.clone());
         let mut factors: IndexMap<Key, Factor> = IndexMap::new();
-        let mut numbered: IndexSet<Span> = IndexSet::new();
+        let (mut numbered, variants) = (IndexSet::<Span>::new(), self.variants());
         model.for_each_occurrence_mut(|[path, _], feature, occurrence| {
             let (span, is_probability) = (occurrence.span, occurrence.probability().is_some());
             let Some(value) = varied(&mut occurrence.distribution) else { return };
@@ -152,7 +183,7 @@ impl Evaluation {
                     .entry(symbol.key.clone())
                     .or_insert((IndexSet::new(), span, is_probability))
                     .0
-                    .insert(format!("{path}.{feature}"));
+                    .insert(format!("{path}.{feature}{}", variants.suffix(path, feature, span)));
                 *value = Expression::Symbol(Arc::new(symbol));
             } else {
                 value.symbols().into_iter().for_each(|it| {

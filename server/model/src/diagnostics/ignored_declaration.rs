@@ -27,5 +27,9 @@ pub(crate) fn unknown_mode(mode: &Name, component: &str) -> Diagnostic {
 }
 
 pub(crate) fn unused_occurrence(span: Span) -> Diagnostic {
-    CODE.at(span, "this value is left out of the results. Only events, and error sources with no state, take an occurrence; give it to one of those.")
+    CODE.at(span, "this value is left out of the results. Another value takes its place, or it names nothing that takes one: an event, an error source with no state, or one of their types. Only a repair or recover event takes a duration.")
+}
+
+pub(crate) fn transition_from_composite(span: Span, component: &str) -> Diagnostic {
+    CODE.at(span, format!("no transition of `{component}` leads to the source of this one, and a composite state does not count, so it never fires. Move it into a subcomponent."))
 }

@@ -70,6 +70,7 @@ pub(crate) enum ItemKind {
     },
     Event {
         types: Types,
+        is_repair: bool,
         has_initiators: bool,
     },
     Propagation {
@@ -134,9 +135,20 @@ impl<A> Formula<A> {
             Formula::Atom(atom) => vec![atom],
             Formula::Others => Vec::new(),
             Formula::Not(inner) => inner.atoms(),
-            Formula::And(parts) | Formula::Or(parts) | Formula::OrMore(_, parts) | Formula::OrLess(_, parts) => {
-                parts.iter().flat_map(Formula::atoms).collect()
-            }
+            Formula::And(parts)
+            | Formula::Or(parts)
+            | Formula::OrMore(_, parts)
+            | Formula::OrLess(_, parts)
+            | Formula::AllBut(_, parts) => parts.iter().flat_map(Formula::atoms).collect(),
+        }
+    }
+
+    /// The atoms that no `ormore`, `orless` or `all` counts.
+    pub(crate) fn uncounted_atoms(&self) -> Vec<&A> {
+        match self {
+            Formula::Atom(atom) => vec![atom],
+            Formula::And(parts) | Formula::Or(parts) => parts.iter().flat_map(Formula::uncounted_atoms).collect(),
+            _ => Vec::new(),
         }
     }
 
@@ -242,7 +254,9 @@ impl Lowering {
             ErrorType if has(RenamesKw) => ItemKind::Set(Some(vec![vec![named?]])),
             ErrorType if has(SetKw) => ItemKind::Set(types),
             ErrorType if has(Colon) => ItemKind::Type { parent: named },
-            ErrorFeature if has(EventKw) => ItemKind::Event { types, has_initiators: paths.next().is_some() },
+            ErrorFeature if has(EventKw) => {
+                ItemKind::Event { types, is_repair: !has(ErrorKw), has_initiators: paths.next().is_some() }
+            }
             ErrorFeature if has(StateKw) => ItemKind::State { is_initial: has(InitialKw), types },
             ErrorPropagation => {
                 ItemKind::Propagation { path: paths.next()?, is_out: has(OutKw), is_contained: has(NotKw), types }

@@ -71,6 +71,8 @@ pub(crate) enum Formula<A = Reading> {
     Or(Vec<Formula<A>>),
     OrMore(usize, Vec<Formula<A>>),
     OrLess(usize, Vec<Formula<A>>),
+    /// All parts hold, but for at most this many.
+    AllBut(usize, Vec<Formula<A>>),
 }
 
 /// `source[names]`, or a bare source.
@@ -143,7 +145,7 @@ impl Lowering {
                     .tokens()
                     .find(|it| it.kind() == SyntaxKind::Number)
                     .map(|it| it.text().parse().unwrap_or(usize::MAX));
-                Formula::OrMore(node.operands().count().saturating_sub(spared.unwrap_or(0)), operands)
+                Formula::AllBut(spared.unwrap_or(0), operands)
             }
             Some((OrKw, _)) => Formula::Or(operands),
             Some((AndKw | LParen, _)) => Formula::And(operands),

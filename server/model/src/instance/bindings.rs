@@ -1,14 +1,15 @@
 //! The `Actual_*_Binding` properties, with the precedence and inheritance of property associations.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use smol_str::format_smolstr;
 
-use super::Instance;
+use super::{Instance, Segment};
 use crate::dependability::Hop;
-use crate::diagnostics::{unresolved_name, unsupported};
+use crate::diagnostics::{Diagnostic, Severity, unresolved_name, unsupported};
 use crate::hir::{self, InModes, Life, Property, Value};
 use crate::items::Declaration;
 use crate::name::Key;
+use crate::span::Span;
 
 /// The properties, what each is called in a path, and whether subcomponents inherit it.
 const KINDS: [(&str, &str, bool); 6] = [
@@ -20,10 +21,13 @@ const KINDS: [(&str, &str, bool); 6] = [
     ("actual_subprogram_call_binding", "connection", false),
 ];
 
+const PROCESSOR: usize = 0;
+const CONNECTION: usize = 2;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Bound {
     Component(usize),
-    /// A connection or a call, by its owner and name.
+    /// A connection, a port or a call, by its owner and name.
     Member(usize, Key),
 }
 
@@ -77,6 +81,8 @@ impl<'db> Instance<'db> {
                     .for_each(|it| self.associate(&mut table, context, from, &[Bound::Component(context)], it));
             }
         }
+        self.bind_virtual_parts(&mut table);
+        self.bind_connections(&mut table);
         for component in 1..self.components.len() {
             for kind in (0..KINDS.len()).filter(|&kind| KINDS[kind].2) {
                 let above =
@@ -88,6 +94,80 @@ impl<'db> Instance<'db> {
             }
         }
         self.bindings = table.into_values().flat_map(|(_, bindings)| bindings).collect();
+    }
+
+    /// A virtual processor inside a processor is bound to it, and a virtual bus inside a bus.
+    fn bind_virtual_parts(&self, table: &mut Table<'db>) {
+        let category =
+            |component: usize| self.components[component].classifier.map(|it| &hir::classifier(self.db, it).category);
+        for (component, own) in self.components.iter().enumerate() {
+            let Some((platform, (inner, outer))) =
+                own.parent.and_then(|it| Some((it, category(component).zip(category(it))?)))
+            else {
+                continue;
+            };
+            let kind = match &**inner {
+                "virtual processor" if outer.ends_with("processor") => PROCESSOR,
+                "virtual bus" if outer.ends_with("bus") => CONNECTION,
+                _ => continue,
+            };
+            let (bound, hop) = (
+                Bound::Component(component),
+                Hop { label: format_smolstr!("place in {}", self.label(platform)), span: own.span },
+            );
+            let binding = Binding {
+                platform,
+                bound: bound.clone(),
+                kind: KINDS[kind].1,
+                context: platform,
+                modes: &None,
+                except: Vec::new(),
+                life: own.life,
+                hop,
+            };
+            table.entry((bound, kind)).or_insert((None, vec![binding]));
+        }
+    }
+
+    /// A semantic connection with no binding of its own takes that of a port on it, else that of the nearest component
+    /// around it. A binding holds for a declaration, so all the connections that this stands for must agree.
+    fn bind_connections(&mut self, table: &mut Table<'db>) {
+        if table.keys().all(|(_, kind)| *kind != CONNECTION) {
+            return;
+        }
+        let declared = |segment: &Segment| Bound::Member(segment.owner, segment.key.clone());
+        let is_bound = |bound: &Bound| table.contains_key(&(bound.clone(), CONNECTION));
+        let mut givers: IndexMap<Bound, (Span, IndexSet<Option<Bound>>)> = IndexMap::new();
+        for route in &self.routes {
+            let segments = || route.segments.iter().map(|&it| &self.segments[it]);
+            let is_plain = segments().all(|it| !is_bound(&declared(it)))
+                && self.ends(route).all(|it| !it.feature.as_str().is_empty());
+            let Some(across) = segments().min_by_key(|it| self.components[it.owner].depth).filter(|_| is_plain) else {
+                continue;
+            };
+            let names = self.ends(route).flat_map(|end| {
+                end.feature.as_str().split('.').map(|it| (end.component, Key::new(it.split('[').next().unwrap_or(it))))
+            });
+            let ports = names.map(|(component, name)| Bound::Member(component, name));
+            let giver = ports.chain(self.ancestors(across.owner).map(Bound::Component)).find(is_bound);
+            givers.entry(declared(across)).or_insert((across.member.first.span, IndexSet::new())).1.insert(giver);
+        }
+        for (bound, (span, givers)) in givers {
+            let given = |giver: &Option<Bound>| {
+                giver.iter().flat_map(|it| &table[&(it.clone(), CONNECTION)].1).collect::<Vec<_>>()
+            };
+            let platforms = |giver| given(giver).iter().map(|it| (it.platform, it.hop.span)).collect::<Vec<_>>();
+            if givers.iter().any(|it| platforms(it) != platforms(&givers[0])) {
+                let found = unsupported::at(
+                    span,
+                    "a connection whose parts are bound differently by their ports",
+                    "Bind the connection itself.",
+                );
+                self.problems.push(Diagnostic { severity: Severity::Warning, ..found });
+            }
+            let own = given(&givers[0]).into_iter().map(|it| Binding { bound: bound.clone(), ..it.clone() }).collect();
+            table.insert((bound, CONNECTION), (None, own));
+        }
     }
 
     fn associate(

@@ -52,21 +52,40 @@ impl<'db> Instance<'db> {
         found
     }
 
-    /// The newest value of a property of a connection, from its declaration or from its owner's `properties`.
+    /// A property of a connection: from the outermost component that gives it, else from its declaration.
     fn connection_property(
-        &self,
+        &mut self,
         owner: usize,
         key: &Key,
         member: &'db Inherited<'db>,
         name: &str,
     ) -> Option<(Declaration<'db>, &'db Term)> {
-        let names_it = |path: &hir::Path| matches!(&path.segments[..], [only] if only.name.key == *key);
-        let contained = self
-            .lineage(owner)
-            .flat_map(|from| hir::classifier(self.db, from).properties.iter().map(move |it| (from, it)));
-        let contained = contained.filter(|(_, it)| it.name.name.is(name) && it.applies_to.iter().any(names_it)).last();
-        let mut own = member.versions().flat_map(|(from, version)| version.properties.iter().map(move |it| (from, it)));
-        let (from, property) = contained.or_else(|| own.find(|(_, it)| it.name.name.is(name)))?;
+        let of_member = |member: &'db Inherited<'db>| {
+            member
+                .versions()
+                .flat_map(|(from, version)| version.properties.iter().map(move |it| (from, it)))
+                .collect::<Vec<_>>()
+        };
+        let mut found = of_member(member).into_iter().find(|(_, it)| it.name.name.is(name));
+        for context in self.ancestors(owner) {
+            let own = self
+                .lineage(context)
+                .flat_map(|from| hir::classifier(self.db, from).properties.iter().map(move |it| (from, it)));
+            let declared = self.components[context].member.into_iter().flat_map(|it| of_member(it).into_iter().rev());
+            let names_it = |from, path: &hir::Path| {
+                let mut ends = self.descend(context, from, &path.segments).into_iter();
+                ends.any(|(component, rest)| component == owner && matches!(rest, [only] if only.name.key == *key))
+            };
+            let fitting = own
+                .chain(declared)
+                .filter(|(from, it)| it.name.name.is(name) && it.applies_to.iter().any(|it| names_it(*from, it)));
+            found = fitting.last().or(found);
+        }
+        let (from, property) = found?;
+        if property.values.iter().any(|(_, modes)| modes.is_some()) {
+            let advice = "Declare a connection for each mode.";
+            self.problems.push(unsupported::at(property.span, "a connection pattern that depends on the mode", advice));
+        }
         Some((from, &property.values.first()?.0))
     }
 

@@ -20,7 +20,7 @@ pub(super) struct Element {
 pub(super) struct Leaf {
     /// The path from the component.
     pub(super) path: Key,
-    /// The path from the element; empty if the element is no group.
+    /// The path from the element, in the names of the groups that its own are inverses of; empty if it is no group.
     pub(super) inner: Key,
     pub(super) is_in: bool,
     pub(super) is_out: bool,
@@ -84,12 +84,18 @@ impl<'db> Instance<'db> {
 
     fn enter(&mut self, at: &Position<'db>, feature: &'db Inherited<'db>, index: &[usize]) -> Position<'db> {
         let name = feature.name().map(|name| name.key.clone()).unwrap_or_default();
-        let name =
-            if index.is_empty() { name } else { Key::new(&format!("{}{}", name.as_str(), arrays::suffix(index))) };
+        let matched = at.within.classifier.and_then(|it| scope::counterpart(self.db, it, &name)).unwrap_or(&name);
+        let [name, matched] = [&name, matched].map(|name| {
+            if index.is_empty() {
+                name.clone()
+            } else {
+                Key::new(&format!("{}{}", name.as_str(), arrays::suffix(index)))
+            }
+        });
         let mut inside = Position {
             within: Actual::default(),
             path: at.path.dot(&name),
-            inner: at.inner.dot(&name),
+            inner: at.inner.dot(&matched),
             is_inverse: at.is_inverse,
             depth: at.depth + 1,
         };

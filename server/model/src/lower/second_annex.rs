@@ -4,12 +4,14 @@
 //! is worked out here, once, and a cycle of paths ends when it brings nothing new.
 
 mod associations;
+mod composite;
 mod conditions;
 mod flows;
 mod guidelines;
 mod machines;
 mod occurrences;
 mod origins;
+mod routes;
 mod transitions;
 mod types;
 mod wiring;
@@ -94,8 +96,8 @@ pub(super) fn lower(builder: &mut Builder) {
     all.clone().for_each(|component| annex.add_origins(component));
     annex.spread();
     let steps: Vec<_> = all.clone().map(|component| annex.add_machines(component)).collect();
-    all.clone().zip(steps).for_each(|(component, steps)| annex.add_transitions(component, &steps));
-    all.clone().for_each(|component| annex.add_composite(component));
+    all.clone().for_each(|component| annex.add_transitions(component, &steps[component]));
+    all.clone().for_each(|component| annex.add_composite(component, &steps[component]));
     annex.define_signals();
     all.rev().for_each(|component| annex.add_mode_transitions(component));
     annex.report_unused_occurrences();

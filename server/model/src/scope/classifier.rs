@@ -133,6 +133,16 @@ pub(crate) fn feature_source<'db>(db: &'db Db, group: Declaration<'db>) -> (Decl
     inverse.map_or((group, false), |source| (source, true))
 }
 
+/// The feature at the same position in the group that `group` is declared the inverse of.
+pub(crate) fn counterpart<'db>(db: &'db Db, group: Declaration<'db>, feature: &Key) -> Option<&'db Key> {
+    let mut owners = lineage(db, group).declarations.iter();
+    let inverse = owners
+        .find_map(|&it| find(db, it, DeclarationKind::Classifier, hir::classifier(db, it).inverse_of.as_ref()?))?;
+    let features =
+        |of| members(db, of).iter().filter(|(_, it)| matches!(it.kind(), MemberKind::Feature(_))).map(|it| it.0);
+    features(inverse).nth(features(group).position(|it| it == feature)?)
+}
+
 /// The prototype of `within` that a classifier name stands for, if it stands for one.
 pub(crate) fn prototype_named<'db>(
     db: &'db Db,

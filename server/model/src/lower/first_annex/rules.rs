@@ -87,9 +87,11 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                 Formula::Others => true,
                 Formula::Atom(_) => false,
                 Formula::Not(inner) => has_others(inner),
-                Formula::And(parts) | Formula::Or(parts) | Formula::OrMore(_, parts) | Formula::OrLess(_, parts) => {
-                    parts.iter().any(has_others)
-                }
+                Formula::And(parts)
+                | Formula::Or(parts)
+                | Formula::OrMore(_, parts)
+                | Formula::OrLess(_, parts)
+                | Formula::AllBut(_, parts) => parts.iter().any(has_others),
             }
         }
         let plain: Vec<Option<When>> = rules

@@ -1,5 +1,7 @@
 //! The EMV2 properties of an element, with their precedence.
 
+use std::cmp::Reverse;
+
 use super::SecondAnnex;
 use super::types::Token;
 use crate::hir::{self, Property, Qualified, Term, path_key};
@@ -7,14 +9,16 @@ use crate::items::Declaration;
 use crate::name::{Key, Name};
 use crate::scope;
 
-/// A property for an element of one component. Of two that fit, the later one wins.
+/// A property for an element of one component.
 #[derive(Clone)]
 pub(super) struct Association<'db> {
     /// The component in whose text it stands.
     context: usize,
     from: Declaration<'db>,
+    /// Higher for an outer component, and for a newer classifier.
+    pub(super) level: usize,
     pub(super) property: &'db Property,
-    element: Vec<&'db Name>,
+    pub(super) element: Vec<&'db Name>,
 }
 
 /// A machine of modes, and some of its states.
@@ -24,10 +28,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     /// Inner components and old declarations go first.
     pub(super) fn gather_associations(&mut self) {
         let (db, instance) = (self.builder.db, self.builder.instance);
+        let mut level = 0;
         for context in (0..self.parts.len()).rev() {
             for from in self.parts[context].view.behavior.into_iter().chain(instance.lineage(context)) {
+                level += 1;
                 let own = scope::emv2_of(db, from).into_iter().flat_map(|it| &it.properties);
-                own.for_each(|property| self.associate(context, from, property));
+                own.for_each(|property| self.associate(context, from, level, property));
                 if Some(from) == self.parts[context].view.behavior {
                     continue;
                 }
@@ -42,27 +48,54 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                             .children
                             .clone()
                             .filter(is_it)
-                            .for_each(|it| self.associate(it, from, property));
+                            .for_each(|it| self.associate(it, from, level, property));
                     }
                 }
-                classifier.properties.iter().for_each(|property| self.associate(context, from, property));
+                classifier.properties.iter().for_each(|property| self.associate(context, from, level, property));
             }
         }
     }
 
-    fn associate(&mut self, context: usize, from: Declaration<'db>, property: &'db Property) {
+    fn associate(&mut self, context: usize, from: Declaration<'db>, level: usize, property: &'db Property) {
         if !property.life.includes(self.builder.iteration) {
             return;
         }
         for path in &property.applies_to {
             for (component, rest) in self.builder.instance.descend(context, from, &path.segments) {
                 let element = rest.iter().map(|it| &it.name).collect();
-                self.parts[component].associations.push(Association { context, from, property, element });
+                self.parts[component].associations.push(Association { context, from, level, property, element });
             }
         }
     }
 
-    /// The association for one of `elements`, the first of them that has one. One for a type of it comes first.
+    /// The types that an association names after an element; with an empty key, by themselves.
+    fn types_named(&self, component: usize, association: &Association<'db>, element: &Key) -> Option<Vec<Token<'db>>> {
+        let (db, (last, before)) = (self.builder.db, association.element.split_last()?);
+        (path_key(before.iter().copied()) == *element).then_some(())?;
+        let written = Some(vec![vec![Qualified { package: None, name: (*last).clone(), rest: Vec::new() }]]);
+        let own = self.builder.instance.components[component].classifier;
+        scope::expand(db, association.from, &written).or_else(|| scope::expand(db, own?, &written))
+    }
+
+    /// The subtypes of some types that a property gives a value for one of `elements`.
+    pub(super) fn subtypes_with(
+        &self,
+        component: usize,
+        name: &str,
+        elements: &[Key],
+        tokens: &[Token<'db>],
+    ) -> Vec<Token<'db>> {
+        let all = self.parts[component].associations.iter().filter(|it| it.property.name.name.is(name));
+        let named = all.flat_map(|it| elements.iter().filter_map(|key| self.types_named(component, it, key))).flatten();
+        named
+            .filter(|it| !tokens.contains(it) && self.is_among(it, tokens))
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
+    }
+
+    /// The association for one of `elements`. One for a type of it comes first, then the higher level, the nearer type,
+    /// the earlier element, and the later text.
     pub(super) fn association(
         &mut self,
         component: usize,
@@ -70,41 +103,47 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         elements: &[Key],
         token: Option<&Token<'db>>,
     ) -> Option<Association<'db>> {
-        let (db, own) = (self.builder.db, self.builder.instance.components[component].classifier?);
-        let mut all: Vec<&Association> = self.parts[component].associations.iter().rev().collect();
+        let db = self.builder.db;
         let of_libraries: Vec<Association> = (token.into_iter().flatten().map(|it| it.0))
             .flat_map(|from| hir::emv2_block(db, from).properties.iter().map(move |it| (from, it)))
             .flat_map(|(from, property)| {
+                let element = |path: &'db hir::Path| path.segments.iter().map(|it| &it.name).collect();
                 property.applies_to.iter().map(move |it| Association {
                     context: component,
                     from,
+                    level: 0,
                     property,
-                    element: it.segments.iter().map(|it| &it.name).collect(),
+                    element: element(it),
                 })
             })
             .collect();
-        all.extend(&of_libraries);
-        all.retain(|it| it.property.name.name.is(name));
-        let for_type = |key: &Key| {
-            all.iter().find(|it| {
-                let Some(((last, before), token)) = it.element.split_last().zip(token) else { return false };
-                let written = Some(vec![vec![Qualified { package: None, name: (*last).clone(), rest: Vec::new() }]]);
-                let set = || scope::expand(db, it.from, &written).or_else(|| scope::expand(db, own, &written));
-                path_key(before.iter().copied()) == *key && set().is_some_and(|set| self.is_among(token, &set))
-            })
+        let depth = |token: &Token<'db>| token.iter().map(|&it| scope::type_ancestors(db, it).0.len()).sum::<usize>();
+        let for_type = |association: &Association<'db>, key: &Key| {
+            let (named, token) = (self.types_named(component, association, key)?, token?);
+            let fitting = named.iter().filter(|it| self.is_among(token, std::slice::from_ref(it)));
+            fitting.map(|it| (depth(it), named.len() == 1)).max()
         };
-        let for_whole = |key: &Key| all.iter().find(|it| path_key(it.element.iter().copied()) == *key);
-        let found = elements
-            .iter()
-            .find_map(|key| for_type(key).or_else(|| for_whole(key)))
-            .or_else(|| for_type(&Key::default()))?;
-        let (found, property) = (Association::clone(found), found.property);
-        // What it overrides has been looked at too.
-        let overridden =
-            all.iter().filter(|it| elements.iter().any(|key| key.covers(&path_key(it.element.iter().copied()))));
-        self.consumed.extend(overridden.map(|it| it.property.span).chain([property.span]).collect::<Vec<_>>());
-        if !property.in_binding.is_empty() {
-            self.builder.refuse(property.span, "an EMV2 property that depends on the binding", "Give it one value.");
+        let rank = |it: &Association<'db>| {
+            let typed = elements.iter().enumerate().find_map(|(index, key)| Some((2, for_type(it, key)?, index)));
+            let whole =
+                || Some((1, (0, false), elements.iter().position(|key| *key == path_key(it.element.iter().copied()))?));
+            let (class, nearness, index) =
+                typed.or_else(whole).or_else(|| Some((0, for_type(it, &Key::default())?, 0)))?;
+            Some((class, it.level, nearness, Reverse(index)))
+        };
+        let all = of_libraries.iter().chain(&self.parts[component].associations);
+        let fitting: Vec<_> =
+            all.filter(|it| it.property.name.name.is(name)).filter_map(|it| Some((rank(it)?, it))).collect();
+        let (best, found) = fitting.iter().max_by_key(|it| it.0).map(|(rank, it)| (*rank, Association::clone(it)))?;
+        // What is overridden in the usual way is not missed. Any other loser is reported, unless it wins elsewhere.
+        let overridden = fitting.iter().filter(|(rank, _)| rank.1 < best.1 || rank.1 == best.1 && rank.3 == best.3);
+        self.consumed.extend(overridden.map(|(_, it)| it.property.span).collect::<Vec<_>>());
+        if !found.property.in_binding.is_empty() {
+            self.builder.refuse(
+                found.property.span,
+                "an EMV2 property that depends on the binding",
+                "Give it one value.",
+            );
         }
         Some(found)
     }

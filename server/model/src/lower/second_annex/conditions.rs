@@ -1,8 +1,8 @@
-//! What the atoms of a condition read, and the conditions of signals and of composite states.
+//! What the atoms of a condition read, and the conditions of signals.
 
 use super::{Point, SecondAnnex};
-use crate::dependability::{Atom, Cause, Condition, MappingRule};
-use crate::hir::{self, Formula, ItemKind, RuleKind, Typed, path_key};
+use crate::dependability::{Cause, Condition};
+use crate::hir::{self, ItemKind, Typed, path_key};
 use crate::lower::{When, condition_of};
 use crate::scope::Held;
 
@@ -23,7 +23,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         has_type && wanted.path.last().is_none_or(|it| it.key == state.state)
     }
 
-    fn state_holds(&mut self, component: usize, held: Held<'db>, wanted: &'db Typed) -> When {
+    pub(super) fn state_holds(&mut self, component: usize, held: Held<'db>, wanted: &'db Typed) -> When {
         let is_declared =
             self.parts[component].states.iter().any(|it| wanted.path.last().is_none_or(|name| name.key == it.state));
         match self.parts[component].machine {
@@ -40,7 +40,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     }
 
     /// The name was found in the classifier that the text names, but a refinement or a prototype has put another here.
-    fn not_in_instance(&mut self, component: usize, atom: &Typed) -> When {
+    pub(super) fn not_in_instance(&mut self, component: usize, atom: &Typed) -> When {
         if self.builder.iteration == crate::lower::LAST_ITERATION {
             self.builder.refuse(
                 atom.span,
@@ -75,59 +75,6 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             types => self.shown(point, |this, it| this.matches(it, held.0, types)),
         };
         points.iter().map(holds).collect()
-    }
-
-    pub(super) fn add_composite(&mut self, component: usize) {
-        let mut rules = self.rules(component, RuleKind::Composite);
-        let (Some(machine), false) = (self.parts[component].machine, rules.is_empty()) else { return };
-        rules.sort_by_key(|(_, rule)| rule.condition == Some(Formula::Others));
-        let (own, mut mapping) = (self.parts[component].own_machine, Vec::new());
-        for (held, rule) in rules {
-            let Some(state) = rule.branches.first().and_then(|(target, _)| self.entered(component, held, target, &[]))
-            else {
-                continue;
-            };
-            let mut atom = |atom: &'db Typed| {
-                if atom.is_incoming {
-                    return self.propagation_holds(component, held, atom);
-                }
-                let found = self.below(component, held.0, &atom.path);
-                found
-                    .into_iter()
-                    .map(|(inner, rest)| {
-                        if rest.len() == 1 {
-                            self.state_holds(inner, held, atom)
-                        } else {
-                            self.not_in_instance(inner, atom)
-                        }
-                    })
-                    .collect()
-            };
-            let condition =
-                rule.condition.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::TRUE, &mut atom));
-            let is_sound = own.filter(|_| state == 0).map_or(Condition::TRUE, |own| Atom::state(own, 0));
-            mapping.push(MappingRule { state, condition: condition.and(is_sound), span: held.1.span });
-        }
-        let (span, label) = (self.builder.out.model.machines[machine].span, self.label(component));
-        if mapping
-            .iter()
-            .filter(|it| it.condition != Condition::TRUE)
-            .map(|it| it.state)
-            .collect::<std::collections::BTreeSet<_>>()
-            .len()
-            > 1
-        {
-            self.builder.assume(
-                mapping[0].span,
-                format!("where several composite states of `{label}` hold, the first one counts"),
-            );
-        }
-        let states = 1..self.parts[component].states.len();
-        mapping.extend(own.into_iter().flat_map(|own| {
-            states.clone().map(move |state| MappingRule { state, condition: Atom::state(own, state), span })
-        }));
-        mapping.push(MappingRule { state: 0, condition: Condition::TRUE, span });
-        self.builder.out.model.machines[machine].mapping = mapping;
     }
 
     pub(super) fn define_signals(&mut self) {

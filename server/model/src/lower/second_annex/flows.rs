@@ -115,7 +115,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             };
             let hops =
                 [&arrival.hops[..], &[Hop { label: format!("error path {name}").into(), span: name.span }]].concat();
-            for out in self.points(component, &to.path, true).into_iter().filter(|it| !decided.contains(it)) {
+            let (replaced, outs): (Vec<_>, Vec<_>) =
+                self.points(component, &to.path, true).into_iter().partition(|it| decided.contains(it));
+            if !replaced.is_empty() {
+                let text =
+                    format!("an outgoing condition of `{}` replaces this path, in every state", self.label(component));
+                self.builder.assume(name.span, text);
+            }
+            for out in outs {
                 passed.extend(
                     tokens
                         .iter()

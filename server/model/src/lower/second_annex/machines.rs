@@ -53,6 +53,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         };
         let tokens =
             given.iter().filter(|_| target.types.is_none()).map(held).find(|it| !it.is_empty()).unwrap_or(allowed);
+        if tokens.len() > 1 && target.types.is_none() {
+            let text =
+                format!("`{}` enters this state with {} all at once", self.label(component), self.type_names(&tokens));
+            self.builder.assume(target.span, text);
+        }
         Some(self.state_index(component, TypedState { state, tokens }))
     }
 
@@ -154,7 +159,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 let brought = match &trigger {
                     Trigger::Event(event) => self.parts[component].events[*event].tokens.clone(),
                     Trigger::Arrival(_, token) => vec![token.clone()],
-                    Trigger::Formula(_) => Vec::new(),
+                    Trigger::Formula(formula) => self.types_in(component, held, formula),
                 };
                 let transformed =
                     self.mapped(self.used(component, Usage::Transformations), own.first(), brought.first());
@@ -173,11 +178,41 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         steps
     }
 
+    pub(super) fn can_happen(&self, component: usize, step: &Step) -> bool {
+        !matches!(step.trigger, Trigger::Event(event) if self.parts[component].events[event].occurrence.is_none())
+    }
+
+    /// The types that the atoms of a condition name or bring.
+    fn types_in(&mut self, component: usize, held: Held<'db>, formula: &'db Formula<Typed>) -> Vec<Token<'db>> {
+        let mut all = indexmap::IndexSet::new();
+        for atom in formula.atoms().into_iter().filter(|it| !crate::hir::is_no_error(&it.types)) {
+            let mut tokens: Vec<Token> = match self.events_named(component, held, atom) {
+                Some(events) => events.iter().flat_map(|&it| self.parts[component].events[it].tokens.clone()).collect(),
+                None => {
+                    let points = self.points_read(component, held, atom);
+                    points.iter().filter_map(|it| self.arrivals.get(it)).flatten().map(|it| it.token.clone()).collect()
+                }
+            };
+            tokens.retain(|it| self.matches(it, held.0, &atom.types));
+            all.extend(tokens);
+        }
+        all.into_iter().collect()
+    }
+
     pub(super) fn add_machines(&mut self, component: usize) -> Vec<Step<'db>> {
         let items = self.items(component);
         for &(from, item) in items.iter().filter(|(_, it)| it.kind.is_event()) {
             let (Some(name), tokens) = (&item.name, self.tokens(from, item.kind.declared_types())) else { continue };
-            let events = self.happenings(component, name, std::slice::from_ref(&name.key), tokens);
+            let is_repair = matches!(item.kind, ItemKind::Event { is_repair: true, .. });
+            let events = self.happenings(component, name, std::slice::from_ref(&name.key), tokens, is_repair);
+            for event in events.iter().filter(|it| it.tokens.len() > 1 && it.occurrence.is_some()) {
+                let text = format!(
+                    "`{name}` of `{}` brings {} all at once",
+                    self.label(component),
+                    self.type_names(&event.tokens)
+                );
+                self.builder.assume(name.span, text);
+            }
             self.parts[component].events.extend(events);
         }
         let declared: Vec<(&Name, bool)> = (items.iter().filter(|(_, it)| it.kind.is_state()))
@@ -188,7 +223,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let Some((initial, _)) = declared.iter().find(|(_, is_initial)| *is_initial).or(declared.first()) else {
             return Vec::new();
         };
-        self.state_index(component, TypedState { state: initial.key.clone(), tokens: Vec::new() });
+        let types = self.parts[component].view.named(&initial.key, ItemKind::is_state);
+        let tokens = types.map(|(from, it)| self.tokens(from, it.kind.declared_types())).unwrap_or_default();
+        self.state_index(component, TypedState { state: initial.key.clone(), tokens });
         let composite = self.rules(component, RuleKind::Composite);
         for (held, rule) in &composite {
             rule.branches.iter().for_each(|(target, _)| _ = self.entered(component, *held, target, &[]));
@@ -211,9 +248,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             }
         }
         let machine = self.machine(component, &declared);
-        let events = &self.parts[component].events;
-        let can_move =
-            steps.iter().any(|it| !matches!(it.trigger, Trigger::Event(event) if events[event].occurrence.is_none()));
+        let can_move = steps.iter().any(|it| self.can_happen(component, it));
         let (depth, path) = (self.builder.instance.components[component].depth, self.free_path(component, "own"));
         let (machines, part) = (&mut self.builder.out.model.machines, &mut self.parts[component]);
         if !composite.is_empty() && can_move {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::SecondAnnex;
-use super::associations::Modes;
+use super::associations::{Association, Modes};
 use super::types::Token;
 use crate::dependability::{Distribution, Expression, Number, Occurrence};
 use crate::diagnostics::{ignored_declaration, invalid_occurrence};
@@ -35,32 +35,53 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         number
     }
 
-    /// Groups the types of an element by the occurrence that each has.
+    /// The occurrence of an element, or else the duration of a repair. Of the two, the one at the higher level counts.
+    fn quantity(
+        &mut self,
+        component: usize,
+        elements: &[Key],
+        token: Option<&Token<'db>>,
+        is_repair: bool,
+    ) -> Option<Association<'db>> {
+        let given = self.association(component, OCCURRENCE, elements, token);
+        let duration = if is_repair { self.association(component, DURATION, elements, token) } else { None };
+        if let Some((_, duration)) = given.as_ref().zip(duration.as_ref()).filter(|(a, b)| a.level == b.level) {
+            let advice = "Keep one: the rate, or the duration.";
+            self.builder.refuse(duration.property.span, "a repair with both an occurrence and a duration", advice);
+        }
+        duration.into_iter().chain(given).max_by_key(|it| it.level)
+    }
+
+    /// Groups the types of an element by the path that gives each its occurrence. A subtype that has one counts too.
     pub(super) fn happenings(
         &mut self,
         component: usize,
         name: &Name,
         elements: &[Key],
         tokens: Vec<Token<'db>>,
+        is_repair: bool,
     ) -> Vec<Happening<'db>> {
-        let mut groups: IndexMap<(Option<Occurrence>, Option<Modes>), Vec<Token>> = IndexMap::new();
-        let each: Vec<Option<Token>> =
-            if tokens.is_empty() { vec![None] } else { tokens.into_iter().map(Some).collect() };
+        let mut groups: IndexMap<_, Vec<Token>> = IndexMap::new();
+        let subtypes = self.subtypes_with(component, OCCURRENCE, elements, &tokens);
+        let each = tokens.iter().chain(&subtypes).map(Some).chain(tokens.is_empty().then_some(None));
         for token in each {
-            let given = self.association(component, OCCURRENCE, elements, token.as_ref());
-            let is_duration = given.is_none();
-            let Some(association) = given.or_else(|| self.association(component, DURATION, elements, None)) else {
-                groups.entry((None, None)).or_default().extend(token);
+            let Some(association) = self.quantity(component, elements, token, is_repair) else {
+                if !token.is_some_and(|token| subtypes.iter().any(|it| self.is_among(it, std::slice::from_ref(token))))
+                {
+                    groups.entry((None, None, None)).or_default().extend(token.cloned());
+                }
                 continue;
             };
+            let (is_duration, path) =
+                (association.property.name.name.is(DURATION), association.element.last().map(|it| it.span));
             for (from, record, modes) in self.by_mode(component, &association) {
                 let occurrence = if is_duration { self.duration(from, record) } else { self.occurrence(from, record) };
                 let fault = occurrence.as_ref().and_then(|it| invalid_occurrence::check_value(it, &Default::default()));
                 self.builder.out.findings.diagnostics.extend(fault);
-                groups.entry((occurrence, modes)).or_default().extend(token.clone());
+                groups.entry((occurrence, modes, path)).or_default().extend(token.cloned());
             }
         }
-        let happening = |((occurrence, modes), tokens)| Happening { name: name.clone(), tokens, occurrence, modes };
+        let happening = |((occurrence, modes, _), tokens)| Happening { name: name.clone(), tokens, occurrence, modes };
         groups.into_iter().map(happening).collect()
     }
 
@@ -140,10 +161,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             all.filter(is_quantity).filter(|it| !self.consumed.contains(&it.span)).map(|it| it.name.span()).collect();
         for span in unused {
             self.builder.out.findings.report(ignored_declaration::unused_occurrence(span));
-            self.builder.assume(
-                span,
-                "this value is left out, since it belongs to no event and to no error source without a state".into(),
-            );
+            self.builder.assume(span, "this value is left out, since no event and no error source uses it".into());
         }
     }
 }

@@ -213,14 +213,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let mut causes = if faults.is_empty() {
             Vec::new()
         } else {
-            self.happenings(component, name, std::slice::from_ref(&name.key), faults)
+            self.happenings(component, name, std::slice::from_ref(&name.key), faults, false)
         };
         let is_by_fault = causes.iter().any(|it| it.occurrence.is_some());
         if !is_by_fault {
             let elements: Vec<Key> =
                 [&name.key].into_iter().chain(targets.iter().map(|(point, _)| &point.name)).cloned().collect();
             let tokens: indexmap::IndexSet<_> = targets.iter().flat_map(|(_, tokens)| tokens.clone()).collect();
-            causes = self.happenings(component, name, &elements, tokens.into_iter().collect());
+            causes = self.happenings(component, name, &elements, tokens.into_iter().collect(), false);
         }
         for cause in causes {
             let Some(occurrence) = &cause.occurrence else {
@@ -233,9 +233,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 self.never_happens(component, &cause, name.span, is_summary);
                 continue;
             };
+            if targets.iter().all(|(_, tokens)| tokens.is_empty()) {
+                self.builder.refuse(item.span, "an error source that names no error type", "Give it types in braces.");
+            }
             let machine = self.add_recorder(component, &cause, occurrence, None);
             for (point, mut tokens) in targets.clone() {
-                tokens.retain(|it| is_by_fault || cause.tokens.contains(it));
+                if !is_by_fault {
+                    tokens = cause.tokens.iter().filter(|it| self.is_among(it, &tokens)).cloned().collect();
+                }
                 if !tokens.is_empty() {
                     self.emit(&point, &tokens, item.span, Atom::state(machine, OCCURRED));
                 }

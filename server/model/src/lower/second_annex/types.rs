@@ -1,6 +1,7 @@
 //! Error types as they travel: which sets they match, and how mappings change them.
 
 use super::SecondAnnex;
+use crate::diagnostics::unhandled_type;
 use crate::hir::{self, ItemKind, Types, Usage};
 use crate::items::Declaration;
 use crate::scope::{self, ErrorType, Held};
@@ -53,7 +54,15 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     /// Where no types are written, every type matches.
     pub(super) fn matches(&mut self, token: &Token<'db>, from: Declaration<'db>, types: &'db Types) -> bool {
         let set = self.tokens(from, types);
-        types.is_none() || self.is_among(token, &set)
+        let is_match = types.is_none() || self.is_among(token, &set);
+        let narrower: Vec<Token> =
+            set.into_iter().filter(|it| !is_match && self.is_among(it, std::slice::from_ref(token))).collect();
+        if let Some(first) = types.iter().flatten().flatten().next().filter(|_| !narrower.is_empty()) {
+            let (general, special) = (self.type_names(std::slice::from_ref(token)), self.type_names(&narrower));
+            self.builder.out.findings.report(unhandled_type::too_general(first.span(), &general, &special));
+            self.builder.assume(first.span(), format!("{general} is taken not to be {special}"));
+        }
+        is_match
     }
 
     pub(super) fn type_names(&self, tokens: &[Token<'db>]) -> String {

@@ -1,0 +1,106 @@
+//! Composite states as a state mapping, beside the component's own transitions if it has any.
+
+use std::collections::BTreeSet;
+
+use super::SecondAnnex;
+use super::machines::Step;
+use crate::dependability::{Atom, Condition, MappingRule};
+use crate::diagnostics::ignored_declaration;
+use crate::hir::{Formula, RuleKind, Typed};
+use crate::lower::{When, condition_of};
+use crate::scope::Held;
+
+impl<'db> SecondAnnex<'_, '_, 'db> {
+    fn composite_atom(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<When> {
+        if atom.is_incoming {
+            return self.propagation_holds(component, held, atom);
+        }
+        let found = self.below(component, held.0, &atom.path).into_iter();
+        let holds = |(inner, rest): (usize, &[_])| {
+            if rest.len() == 1 { self.state_holds(inner, held, atom) } else { self.not_in_instance(inner, atom) }
+        };
+        found.map(holds).collect()
+    }
+
+    /// The rules as they are written, with `others` last. Of several `others`, the newest counts.
+    fn composite_rules(&mut self, component: usize) -> Vec<MappingRule> {
+        let (others, mut rules): (Vec<_>, Vec<_>) = self
+            .rules(component, RuleKind::Composite)
+            .into_iter()
+            .partition(|(_, it)| it.condition == Some(Formula::Others));
+        rules.extend(others.last());
+        let mut mapping = Vec::new();
+        for (held, rule) in rules {
+            let Some(state) = rule.branches.first().and_then(|(target, _)| self.entered(component, held, target, &[]))
+            else {
+                continue;
+            };
+            for atom in rule.condition.iter().flat_map(Formula::uncounted_atoms) {
+                if self.below(component, held.0, &atom.path).len() > 1 {
+                    let text = "this holds if it holds for any element of the array; `all (...)` asks for each";
+                    self.builder.assume(atom.span, text.into());
+                }
+            }
+            let mut atom = |atom| self.composite_atom(component, held, atom);
+            let condition =
+                rule.condition.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::TRUE, &mut atom));
+            mapping.push(MappingRule { state, condition, span: held.1.span });
+        }
+        mapping
+    }
+
+    pub(super) fn add_composite(&mut self, component: usize, steps: &[Step<'db>]) {
+        let (own, label) = (self.parts[component].own_machine, self.label(component));
+        let Some(machine) = self.parts[component].machine.filter(|&it| own != Some(it)) else { return };
+        let (mut rules, span) = (self.composite_rules(component), self.builder.out.model.machines[machine].span);
+        if rules.iter().filter(|it| it.condition != Condition::TRUE).map(|it| it.state).collect::<BTreeSet<_>>().len()
+            > 1
+        {
+            let text = format!("where several composite states of `{label}` hold, the first one counts");
+            self.builder.assume(rules[0].span, text);
+        }
+        rules.push(MappingRule { state: 0, condition: Condition::TRUE, span });
+        if let Some(own) = own {
+            let text = format!(
+                "the transitions of `{label}` run apart from its composite states; a failed state of either wins, then a composite one"
+            );
+            self.builder.assume(rules[0].span, text);
+            self.report_stranded_steps(component, steps);
+            let failed = &self.builder.out.model.machines[machine].failed;
+            let overriding = |rule: MappingRule| {
+                let wins = |state: &usize| rule.state == 0 || failed.contains(state) && !failed.contains(&rule.state);
+                let states = (1..self.parts[component].states.len()).filter(wins);
+                let first = states.map(|state| MappingRule {
+                    state,
+                    condition: rule.condition.clone().and(Atom::state(own, state)),
+                    ..rule
+                });
+                first.chain([rule.clone()]).collect::<Vec<_>>()
+            };
+            rules = rules.into_iter().flat_map(overriding).collect();
+        }
+        self.builder.out.model.machines[machine].mapping = rules;
+    }
+
+    /// A transition from a state that only a composite rule enters can never fire.
+    fn report_stranded_steps(&mut self, component: usize, steps: &[Step<'db>]) {
+        let live: Vec<&Step> = steps.iter().filter(|it| self.can_happen(component, it)).collect();
+        let (mut reached, mut known) = (BTreeSet::from([0]), 0);
+        while std::mem::replace(&mut known, reached.len()) < reached.len() {
+            let targets: Vec<usize> = live
+                .iter()
+                .filter(|it| reached.contains(&it.from))
+                .flat_map(|it| &it.branches)
+                .map(|it| it.0)
+                .collect();
+            reached.extend(targets);
+        }
+        for span in live.iter().map(|it| it.held.1.span) {
+            if live.iter().all(|it| it.held.1.span != span || !reached.contains(&it.from)) {
+                let label = self.label(component);
+                self.builder.out.findings.report(ignored_declaration::transition_from_composite(span, &label));
+                self.builder.assume(span, format!("this transition never fires in `{label}`"));
+            }
+        }
+    }
+}

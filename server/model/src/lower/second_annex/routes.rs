@@ -1,0 +1,176 @@
+//! The wires along a semantic connection.
+
+use std::ops::RangeInclusive;
+
+use super::wiring::Wire;
+use super::{Point, SecondAnnex};
+use crate::dependability::{Condition, Hop};
+use crate::diagnostics::unhandled_type;
+use crate::hir::{self, ItemKind, Usage};
+use crate::instance::{Bound, End, Route};
+use crate::items::Declaration;
+use crate::name::Key;
+use crate::scope;
+
+/// The points at one end of a segment, with the position of that segment in its route.
+type Station = (usize, Vec<Point>);
+
+impl<'db> SecondAnnex<'_, '_, 'db> {
+    /// A wire needs only the segments between its ends to be active.
+    fn wire_along(
+        &mut self,
+        route: &Route,
+        stretch: RangeInclusive<usize>,
+        from: &[Point],
+        to: &[Point],
+        like: impl Fn(Wire<'db>) -> Wire<'db>,
+    ) {
+        let instance = self.builder.instance;
+        let segments = || route.segments[stretch.clone()].iter().map(|&it| &instance.segments[it]);
+        let active = Condition::all(segments().flat_map(|it| {
+            [
+                self.builder.active(it.from.component),
+                self.builder.active(it.to.component),
+                self.builder.member_active(it.owner, it.member),
+            ]
+        }));
+        let hops: Vec<Hop> = segments().map(|it| it.hop()).collect();
+        self.wire(from, to, |to| {
+            like(Wire { to, hops: hops.clone(), active: active.clone(), transformations: None, is_contributor: false })
+        });
+    }
+
+    /// On the way up, the innermost out propagation sends, and the outer ones see what it sends. A component that
+    /// connects its own in port to its out port passes errors through, unless both ports have propagations.
+    pub(super) fn wire_route(&mut self, route: &Route) {
+        let instance = self.builder.instance;
+        let segments = || route.segments.iter().map(|&it| &instance.segments[it]).enumerate();
+        let transformations = segments().find_map(|(_, it)| self.used(it.owner, Usage::ConnectionTransformations));
+        let (mut senders, mut receivers): (Vec<Station>, Vec<Station>) = Default::default();
+        let (mut innermost, mut entrance) = (None::<Station>, Vec::new());
+        for (position, segment) in segments() {
+            let points =
+                if segment.is_inside(&segment.from) { Vec::new() } else { self.points_at(&segment.from, true) };
+            self.open.extend(points.iter().filter(|_| route.ends_open).cloned());
+            match &innermost {
+                _ if points.is_empty() => {}
+                Some((first, inner)) => {
+                    self.wire_along(route, *first..=position - 1, inner, &points, |it| it);
+                    self.assume_replaced(&points, inner, route.ends_open);
+                }
+                None => {
+                    senders.retain(|_| entrance.first().is_none_or(|it: &Point| it.component != points[0].component));
+                    senders.push(innermost.insert((position, points)).clone());
+                }
+            }
+            if segment.is_inside(&segment.to) {
+                continue;
+            }
+            (innermost, entrance) = (None, self.points_at(&segment.to, false));
+            self.open.extend(entrance.iter().filter(|_| route.starts_open).cloned());
+            for (first, from) in senders.iter().filter(|_| !entrance.is_empty()) {
+                self.check_transformations(transformations);
+                self.wire_along(route, *first..=position, from, &entrance, |it| Wire { transformations, ..it });
+            }
+            receivers.extend((!entrance.is_empty()).then(|| (position, entrance.clone())));
+        }
+        if let (Some((first, inner)), Some((last, segment)), true) =
+            (&innermost, segments().next_back(), route.ends_open)
+        {
+            self.wire_along(route, *first..=last, inner, &self.points_at(&segment.to, true), |it| it);
+        }
+        if let (Some((first, from)), Some((last, to)), None) = (senders.last(), receivers.last(), transformations)
+            && let Some((_, middle)) = segments().nth((first + last).div_ceil(2)).filter(|_| first <= last)
+        {
+            self.check_handled(&from[0], &to[0], &middle.hop());
+        }
+        segments().for_each(|(position, _)| self.wire_contributors(route, position, &receivers, transformations));
+    }
+
+    fn assume_replaced(&mut self, outer: &[Point], inner: &[Point], is_unheard: bool) {
+        for point in outer.iter().filter(|_| !is_unheard) {
+            let Some((_, declared)) = self.declaration(point) else { continue };
+            let (outer, inner) = (self.label(point.component), self.label(inner[0].component));
+            let text = format!(
+                "what `{outer}` itself sends here is left out, since `{inner}` inside it has its own out propagation"
+            );
+            self.builder.assume(declared.span, text);
+        }
+    }
+
+    /// The errors of one segment itself, and of what it is bound to.
+    fn wire_contributors(
+        &mut self,
+        route: &Route,
+        position: usize,
+        receivers: &[Station],
+        transformations: Option<Declaration<'db>>,
+    ) {
+        let instance = self.builder.instance;
+        let segment = &instance.segments[route.segments[position]];
+        let to = |last: usize| position.min(last)..=position.max(last);
+        let adding = |wire: Wire<'db>| Wire { transformations, is_contributor: true, ..wire };
+        for (last, points) in receivers {
+            self.wire_along(route, to(*last), &[Point::of_connection(segment.owner, segment.key)], points, adding);
+        }
+        for binding in
+            instance.bindings.iter().filter(|it| it.bound == Bound::Member(segment.owner, segment.key.clone()))
+        {
+            let at =
+                |component, name: &str, is_out| self.points_at(&End { component, feature: Key::new(name) }, is_out);
+            let platform = at(binding.platform, "bindings", true);
+            let ends: Vec<Point> = instance.ends(route).flat_map(|it| at(it.component, "connection", false)).collect();
+            if platform.is_empty() {
+                continue;
+            }
+            let is_bound = self.builder.binding_active(binding);
+            let bound = |wire: Wire<'db>| Wire {
+                hops: vec![binding.hop.clone()],
+                active: wire.active.and(is_bound.clone()),
+                ..wire
+            };
+            for (last, points) in receivers {
+                self.wire_along(route, to(*last), &platform, points, |it| bound(adding(it)));
+            }
+            if !ends.is_empty() {
+                self.wire_along(route, 0..=route.segments.len() - 1, &platform, &ends, bound);
+            }
+        }
+    }
+
+    fn check_transformations(&mut self, rules: Option<Declaration<'db>>) {
+        for item in rules.into_iter().flat_map(|it| &hir::emv2_block(self.builder.db, it).items) {
+            if matches!(&item.kind, ItemKind::Mapping { from, by, .. } if [from, by].iter().all(|it| it.is_some() && !hir::is_no_error(it)))
+            {
+                self.builder.refuse(
+                    item.span,
+                    "a connection that joins two error types into a third",
+                    "Join them in a condition of the receiver.",
+                );
+            }
+        }
+    }
+
+    fn check_handled(&mut self, from: &Point, to: &Point, hop: &Hop) {
+        let (Some(sender), Some(receiver)) = (self.declaration(from), self.declaration(to)) else {
+            return;
+        };
+        let handled = self.tokens_or_declared(receiver.0, &None, receiver);
+        let sent = self.tokens_or_declared(sender.0, &None, sender);
+        let mut unhandled: Vec<_> = sent.iter().flat_map(|it| self.as_received(to, it)).collect();
+        unhandled.retain(|it| !self.is_among(it, &handled));
+        if !unhandled.is_empty() && !handled.is_empty() {
+            let (db, names) = (self.builder.db, self.type_names(&unhandled));
+            let is_visible =
+                unhandled.iter().flatten().all(|it| scope::type_scope(db, receiver.0).libraries.contains(&it.0));
+            let last = receiver.1.kind.declared_types().iter().flatten().flatten().last().filter(|_| is_visible);
+            self.builder.out.findings.report(unhandled_type::at(
+                hop.span,
+                &names,
+                sender.1.span,
+                receiver.1.span,
+                last,
+            ));
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Where EMV2 meets types, precedence, hierarchy and the core language. Each answer is a fault tree's.
+
+use crate::support::{Run, assert_close, changed, run_on, solved};
+
+/// `chance(0.1, "e")`
+fn chance(probability: f64, target: &str) -> String {
+    format!("EMV2::OccurrenceDistribution => [ProbabilityValue => {probability:?};] applies to {target};")
+}
+
+fn annex(body: &str) -> String {
+    format!("annex EMV2 {{** use types P; use behavior Plain; {body} **}};")
+}
+
+/// Fails with a probability, and then shows `A` on a point.
+fn sender(header: &str, point: &str, probability: f64) -> String {
+    let behaviour = format!(
+        "error propagations {point}: out propagation {{A}}; flows s: error source {point} when Failed; end propagations;
+        component error behavior events e: error event; transitions Ok -[e]-> Failed; end component; properties {}",
+        chance(probability, "e")
+    );
+    format!("{header} {} end {};", annex(&behaviour), header.split(' ').nth(1).unwrap())
+}
+
+fn hears(point: &str, condition: &str) -> String {
+    annex(&format!(
+        "error propagations {point}: in propagation {{A, B}}; end propagations;
+        component error behavior transitions Ok -[{condition}]-> Failed; end component;"
+    ))
+}
+
+/// `Src` fails with 0.1, and `Rcv` with any error that it hears.
+fn run(declarations: &str, inside: &str, failed: &str, properties: &str) -> Run {
+    let text = format!(
+        "package P public annex EMV2 {{** error types A: type; B: type; A1: type extends A; A2: type extends A; end types;
+          error behavior Plain states Ok: initial state; Worn: state; Failed: state; end behavior; **}};
+        {} device Rcv features i: in data port; {} end Rcv; {declarations} system Top end Top;
+        system implementation Top.i subcomponents {inside} {} end Top.i; end P;",
+        sender("device Src features o: out data port;", "o", 0.1),
+        hears("i", "i"),
+        annex(&format!("composite error behavior states [{failed}]-> Failed; end composite; properties {properties}")),
+    );
+    run_on(text, "solve model.aadl --root Top.i --format json")
+}
+
+#[track_caller]
+fn assert_fails(want: f64, declarations: &str, inside: &str, failed: &str) {
+    assert_close(&solved(run(declarations, inside, failed, ""))["unavailability"], want);
+}
+
+#[test]
+fn all_counts_the_elements_of_an_array() {
+    for (failed, want) in [("all (r.Failed)", 0.001), ("all - 1 (r.Failed)", 0.028), ("r.Failed", 0.271)] {
+        assert_fails(want, "", "r: device Src[3];", failed);
+    }
+}
+
+#[test]
+fn own_transitions_count_beside_composite_states() {
+    let with = |transition: &str, composite: &str| {
+        let body = format!(
+            "component error behavior events e: error event; transitions {transition} end component;
+            composite error behavior states {composite} end composite; properties {}",
+            chance(0.3, "e")
+        );
+        format!("system M end M; system implementation M.i subcomponents a: device Src; {} end M.i;", annex(&body))
+    };
+    let model = with("Ok -[e]-> Failed;", "[a.Ok]-> Ok; [others]-> Worn;");
+    assert_fails(0.3, &model, "m: system M.i;", "m.Failed");
+    assert_fails(0.07, &model, "m: system M.i;", "m.Worn");
+    let newer = annex("composite error behavior states [others]-> Failed; end composite;");
+    assert_fails(
+        0.37,
+        &format!("{model} system implementation M.j extends M.i {newer} end M.j;"),
+        "m: system M.j;",
+        "m.Failed",
+    );
+    let stranded = run(&with("Worn -[e]-> Failed;", "[a.Failed]-> Worn;"), "m: system M.i;", "m.Failed", "");
+    assert!(stranded.codes().contains(&"ignored-declaration".into()));
+}
+
+#[test]
+fn each_value_reaches_its_type_or_is_reported() {
+    let inside = "s: device S; r: device Rcv; connections c: port s.o -> r.i;";
+    for (types, own, outer, want, is_reported) in [
+        ("A", [chance(0.1, "o.A1"), chance(0.2, "o.A2")].concat(), String::new(), 0.28, false),
+        ("A, B", chance(0.1, "o.A, o.B"), String::new(), 0.19, false),
+        ("A1", [chance(0.3, "o.A1"), chance(0.1, "o.A")].concat(), String::new(), 0.3, false),
+        ("A", chance(0.1, "f"), chance(0.3, "^s@o"), 0.3, false),
+        ("A", [chance(0.1, "f"), chance(0.3, "o.A")].concat(), String::new(), 0.3, true),
+        ("A", [chance(0.1, "o"), chance(0.3, "o.B")].concat(), String::new(), 0.1, true),
+    ] {
+        let body = format!(
+            "error propagations o: out propagation {{{types}}}; flows f: error source o; end propagations; properties {own}"
+        );
+        let run =
+            run(&format!("device S features o: out data port; {} end S;", annex(&body)), inside, "r.Failed", &outer);
+        assert_eq!(run.codes().contains(&"ignored-declaration".into()), is_reported, "{own}");
+        assert_close(&solved(run)["unavailability"], want);
+    }
+}
+
+#[test]
+fn a_type_that_meets_only_its_subtype_is_reported() {
+    let narrow = format!("device N features i: in data port; {} end N;", hears("i", "i {A1}"));
+    let run = run(&narrow, "s: device Src; r: device N; connections c: port s.o -> r.i;", "r.Failed", "");
+    assert!(run.codes().contains(&"unhandled-type".into()));
+}
+
+#[test]
+fn a_wire_needs_only_the_connections_between_its_ends() {
+    let outer = format!(
+        "device D features i: in data port; end D; system W features i: in data port; {} end W;
+        system implementation W.i subcomponents d: device D; connections a: port i -> d.i in modes (two);
+        modes one: initial mode; two: mode; end W.i;",
+        hears("i", "i")
+    );
+    assert_fails(0.1, &outer, "s: device Src; w: system W.i; connections c: port s.o -> w.i;", "w.Failed");
+}
+
+#[test]
+fn a_connection_through_a_component_gives_way_to_its_paths() {
+    let inside = "s: device Src; w: system W.i; r: device N; connections c: port s.o -> w.i; d: port w.o -> r.i;";
+    let path = annex(
+        "error propagations i: in propagation {A}; o: out propagation {B}; flows f: error path i -> o {B}; end propagations;",
+    );
+    for (own, heard, want) in [(&path[..], "i {B}", 0.1), (&path, "i {A}", 0.0), ("", "i {A}", 0.1)] {
+        let declarations = format!(
+            "system W features i: in data port; o: out data port; {own} end W;
+            system implementation W.i connections a: port i -> o; end W.i; device N features i: in data port; {} end N;",
+            hears("i", heard)
+        );
+        assert_fails(want, &declarations, inside, "r.Failed");
+    }
+}
+
+#[test]
+fn a_connection_takes_properties_from_around_it() {
+    let pair = sender("bus Net", "bindings", 0.2)
+        + "system W end W; system implementation W.i subcomponents s: device Src[2]; r: device Rcv[2];
+           connections c: port s.o -> r.i; end W.i;";
+    let bound = "Actual_Connection_Binding => (reference (n)) applies to";
+    for (property, want) in [
+        ("Connection_Pattern => ((All_To_All)) applies to w.c;".to_owned(), 0.19),
+        (format!("{bound} w;"), 0.2 + 0.8 * 0.01),
+        (format!("{bound} w.r.i;"), 0.2 + 0.8 * 0.01),
+    ] {
+        assert_fails(want, &pair, &format!("w: system W.i; n: bus Net; properties {property}"), "all (w.r.Failed)");
+    }
+}
+
+#[test]
+fn a_virtual_processor_is_bound_to_the_one_that_holds_it() {
+    let declarations = format!(
+        "{} virtual processor V {} end V; processor implementation Cpu.i subcomponents v: virtual processor V; end Cpu.i;",
+        sender("processor Cpu", "bindings", 0.2),
+        hears("processor", "processor")
+    );
+    assert_fails(0.2, &declarations, "c: processor Cpu.i;", "c.v.Failed");
+}
+
+#[test]
+fn an_inverse_group_matches_by_position() {
+    let declarations = format!(
+        "feature group G features x: out data port; y: out data port; end G;
+        feature group H features y: in data port; x: in data port; inverse of G end H;
+        {} device R features g: feature group H; {} end R;",
+        sender("device S features g: feature group G;", "g.x", 0.2),
+        hears("g.y", "g.y")
+    );
+    assert_fails(0.2, &declarations, "s: device S; r: device R; connections c: feature group s.g <-> r.g;", "r.Failed");
+}
+
+#[test]
+fn a_state_takes_the_types_of_a_joined_condition() {
+    let typed = changed(&hears("i", "i {A} and i {A}"), "Plain", "Typed");
+    let declarations = format!(
+        "annex EMV2 {{** error behavior Typed use types P; states Ok: initial state {{A}}; Failed: state {{A, B}}; end behavior; **}};
+        device N features i: in data port; {typed} end N;"
+    );
+    for (failed, want) in [("r.Failed {A}", 0.1), ("r.Failed {B}", 0.0), ("r.Ok {A}", 0.9)] {
+        assert_fails(want, &declarations, "s: device Src; r: device N; connections c: port s.o -> r.i;", failed);
+    }
+}
+
+#[test]
+fn an_outer_duration_overrides_a_rate_and_a_source_needs_a_type() {
+    let unit = "device U annex EMV2 {** use behavior ErrorLibrary::FailAndRecover; properties
+        EMV2::OccurrenceDistribution => [OccurrenceRate => 0.1;] applies to Failure;
+        EMV2::OccurrenceDistribution => [OccurrenceRate => 1.0;] applies to Recovery; **}; end U;";
+    let duration = "EMV2::DurationDistribution => [Duration => 10 hr .. 10 hr;] applies to ^u@Recovery;";
+    assert_close(&solved(run(unit, "u: device U;", "u.Failed", duration))["unavailability"], 0.5);
+    let source = annex(&format!("connection error f: error source c; end connection; properties {}", chance(0.3, "f")));
+    let inside = format!("s: device Src; r: device Rcv; connections c: port s.o -> r.i; {source}");
+    assert!(run("", &inside, "r.Failed", "").codes().contains(&"unsupported".into()));
+}
