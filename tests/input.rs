@@ -119,3 +119,15 @@ fn the_same_finding_in_two_files_is_reported_twice() {
     let folder = folder_with(&[("a.aadl", &text("A")), ("b.aadl", &text("B"))]);
     assert_eq!(run_in(folder.path(), "check . --format json").codes(), ["unresolved-name"; 2]);
 }
+
+#[test]
+fn a_package_is_found_however_its_heading_is_written() {
+    let user = b"package User public with Gerat::Teile, Werte; system S extends Gerat::Teile::T properties Werte::N => 1; end S; end User;";
+    let parts = "PACKAGE -- of parts; package Other\n\u{a0}Gerat :: Teile public system T end T; end Gerat::Teile;
+        Property -- a comment\n set\tWerte is N: aadlinteger applies to (all); end Werte;";
+    for name in ["Gerat", "Ger\u{c4}t", "\u{c4}rger"] {
+        let [user, parts] = [&String::from_utf8_lossy(user)[..], parts].map(|it| it.replace("Gerat", name));
+        let folder = folder_with(&[("a.aadl", user.as_bytes()), ("b.aadl", parts.as_bytes())]);
+        assert_eq!(run_in(folder.path(), "check . --format json").codes(), [""; 0], "{name}");
+    }
+}

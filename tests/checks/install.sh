@@ -9,7 +9,8 @@ cp -r "$repository/examples/pumps" "$scratch"
 
 (cd "$repository" && cargo package --quiet --workspace --exclude faultnet-fuzz --locked --no-verify --allow-dirty)
 cd "$scratch"
-cargo install --quiet --debug --locked --root from-git --git "file://$repository" faultnet
+# With no optimised dependencies, both builds share them.
+cargo install --quiet --debug --locked --config 'profile.dev.package."*".opt-level=0' --root from-git --git "file://$repository" faultnet
 
 # The crates are in no registry, so they find each other by a patch.
 mkdir .cargo
@@ -19,7 +20,7 @@ for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
   folder=$(basename "$crate" .crate)
   [ "${folder%-*}" = faultnet ] || echo "${folder%-*} = { path = \"$folder\" }" >> .cargo/config.toml
 done
-cargo install --quiet --debug --root from-crates --path faultnet-[0-9]*
+cargo install --quiet --debug --config profile.dev.debug=false --root from-crates --path faultnet-[0-9]*
 
 for way in from-git from-crates; do
   "$way/bin/faultnet" solve pumps | grep "^unavailability"

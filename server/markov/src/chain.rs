@@ -30,21 +30,25 @@ impl Chain<'_> {
 
     /// Whether a few passes in order show that state 0 leads to every state, and every state back to it.
     fn is_plainly_connected(&self) -> bool {
-        let (mut is_reached, mut leads_back) = (vec![false; self.len()], vec![false; self.len()]);
-        (is_reached[0], leads_back[0]) = (true, true);
-        for state in 0..self.len() {
-            if !is_reached[state] {
-                return false;
-            }
-            self.row(state).iter().for_each(|edge| is_reached[edge.state as usize] = true);
-        }
-        (0..4).any(|_| {
-            for state in (0..self.len()).chain((0..self.len()).rev()) {
-                leads_back[state] =
-                    leads_back[state] || self.row(state).iter().any(|edge| leads_back[edge.state as usize]);
-            }
-            !leads_back.contains(&false)
-        })
+        let from_first = || (0..self.len()).map(|it| it == 0).collect::<Vec<bool>>();
+        let all_are_reached = || {
+            let mut is_reached = from_first();
+            (0..self.len()).all(|state| {
+                self.row(state).iter().for_each(|edge| is_reached[edge.state as usize] = true);
+                is_reached[state]
+            })
+        };
+        let all_lead_back = || {
+            let mut leads_back = from_first();
+            (0..4).any(|_| {
+                for state in (0..self.len()).chain((0..self.len()).rev()) {
+                    leads_back[state] =
+                        leads_back[state] || self.row(state).iter().any(|edge| leads_back[edge.state as usize]);
+                }
+                !leads_back.contains(&false)
+            })
+        };
+        crate::linear::both(self.len(), all_are_reached, all_lead_back) == (true, true)
     }
 
     /// Most chains are one component, and showing that is much faster than a search.

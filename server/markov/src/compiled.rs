@@ -125,11 +125,18 @@ pub(crate) struct Compiled<'n> {
 
 impl<'n> Compiled<'n> {
     pub(crate) fn new(net: &'n Net, values: &'n Values) -> Self {
+        Compiled::without(net, values, 0..0)
+    }
+
+    /// Leaves out the transitions that mark some places.
+    pub(crate) fn without(net: &'n Net, values: &'n Values, places: Range<usize>) -> Self {
         let words = words_for(net.places.len());
         let enabling: Vec<Condition<usize>> = (0..net.transitions.len()).map(|it| net.enabling(it)).collect();
         let (mut timed, mut has_timed) = (vec![SmallVec::new(); net.places.len()], vec![0; words]);
         let mut grouped: BTreeMap<(std::cmp::Reverse<u32>, usize), SmallVec<[usize; 2]>> = BTreeMap::new();
-        for (index, transition) in net.transitions.iter().enumerate().filter(|(index, _)| !values.is_zero(*index)) {
+        let kept =
+            net.transitions.iter().enumerate().filter(|(_, it)| !it.outputs.iter().any(|place| places.contains(place)));
+        for (index, transition) in kept.filter(|(index, _)| !values.is_zero(*index)) {
             if let Timing::Immediate { priority, step, .. } = transition.timing {
                 grouped.entry((std::cmp::Reverse(priority), step)).or_default().push(index);
             } else if let Some((place, _)) =

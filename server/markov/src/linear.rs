@@ -51,7 +51,11 @@ pub(crate) struct System {
 const BLOCK: usize = 8192;
 
 /// Runs two pieces of work on some states, side by side if that pays.
-fn both<A: Send, B: Send>(states: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+pub(crate) fn both<A: Send, B: Send>(
+    states: usize,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
     if states > BLOCK { rayon::join(a, b) } else { (a(), b()) }
 }
 

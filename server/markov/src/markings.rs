@@ -1,5 +1,7 @@
 //! Markings as bits, one for each place, and a set that numbers them.
 
+use rayon::prelude::*;
+
 pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(64).max(1)
 }
@@ -120,6 +122,12 @@ impl MarkingSet {
             self.slots = slots;
         }
         (index, true)
+    }
+
+    /// Changes every marking. They cannot be looked up afterwards.
+    pub(crate) fn rewrite(&mut self, change: impl Fn(&mut [u64]) + Send + Sync) {
+        self.bits.par_chunks_exact_mut(self.words).with_min_len(4096).for_each(change);
+        self.slots = vec![0; FEWEST_SLOTS];
     }
 
     pub(crate) fn clear(&mut self) {

@@ -4,10 +4,10 @@ mod in_parts;
 
 use faultnet_gspn::{Condition, Net, PlaceRole};
 
-use crate::compiled::Compiled;
+use crate::compiled::{Compiled, Test};
 use crate::linear::METHODS;
 use crate::long_run::{LongRun, long_run};
-use crate::markings::ones;
+use crate::markings::{clear, ones, set};
 use crate::measures::{self, Measures, Subject, Times};
 use crate::symmetry::Symmetry;
 use crate::{Control, Failure, Progress, Race, StateSpace, Values};
@@ -113,13 +113,24 @@ impl Explored {
         let symmetry = observed.map(|observed| Symmetry::find(net, values, observed)).unwrap_or_default();
         let canonical = |marking: &mut [u64], scratch: &mut Vec<u64>| symmetry.canonical(marking, scratch);
         let canonical = (!symmetry.classes.is_empty()).then_some(&canonical as _);
-        let space = StateSpace::explore(
-            &Compiled::new(net, values),
+        // A root that is a function of the rest is computed once for each state, and not after every step.
+        let computed = net.root.zip(net.root_as_function.as_ref()).filter(|_| stop_at.is_empty());
+        let places = computed.map_or(0..0, |(root, _)| net.machines[root].places.clone());
+        let mut space = StateSpace::explore(
+            &Compiled::without(net, values, places.clone()),
             canonical,
             &Condition::any(stop_at.iter().cloned()),
             control,
         )
         .complete()?;
+        if let Some((_, wins)) = computed {
+            let tests: Vec<Test> = wins.iter().map(Test::new).collect();
+            space.markings.rewrite(|marking| {
+                for (place, test) in places.clone().zip(&tests) {
+                    if test.holds(marking) { set(marking, place) } else { clear(marking, place) }
+                }
+            });
+        }
         Ok(Explored { space, symmetry })
     }
 

@@ -7,6 +7,9 @@ use ::line_index::LineIndex;
 use faultnet_syntax::Parse;
 use salsa::{Durability, Setter};
 
+use crate::headings::stems;
+use crate::name::Key;
+
 /// The database that every query takes.
 pub type Db = dyn salsa::Database;
 
@@ -20,6 +23,9 @@ pub struct File {
     /// Whether the file ships inside faultnet.
     #[returns(copy)]
     pub is_builtin: bool,
+    /// What the packages of the text may be filed under. It is set only when it changes.
+    #[returns(ref)]
+    pub(crate) stems: Vec<Key>,
     /// The text that was parsed last, with its tree. It makes the next parse faster, and changes no result.
     #[default]
     #[returns(ref)]
@@ -61,7 +67,9 @@ impl Database {
     pub(crate) fn with_storage(storage: salsa::Storage<Self>) -> Self {
         let db = Database { storage };
         let builtins = crate::builtin::FILES.iter().map(|(name, text)| {
-            File::builder(PathBuf::from(name), Arc::from(*text), true).durability(Durability::HIGH).new(&db)
+            File::builder(PathBuf::from(name), Arc::from(*text), true, stems(text))
+                .durability(Durability::HIGH)
+                .new(&db)
         });
         _ = Workspace::builder(builtins.collect(), Vec::new()).durability(Durability::MEDIUM).new(&db);
         db
@@ -69,7 +77,9 @@ impl Database {
 
     /// Adds files, given as path and text.
     pub fn add_files(&mut self, sources: impl IntoIterator<Item = (PathBuf, Arc<str>)>) -> Vec<File> {
-        let new = |(path, text)| File::builder(path, text, false).durability(Durability::MEDIUM).new(self);
+        let new = |(path, text): (PathBuf, Arc<str>)| {
+            File::builder(path, text.clone(), false, stems(&text)).durability(Durability::MEDIUM).new(self)
+        };
         let added: Vec<File> = sources.into_iter().map(new).collect();
         let all = files(self).iter().chain(&added).copied().collect();
         Workspace::get(self).set_files(self).to(all);
@@ -78,6 +88,10 @@ impl Database {
 
     /// Replaces a file's text. From then on the file counts as one that changes often.
     pub fn set_text(&mut self, file: File, text: Arc<str>) {
+        let stems = stems(&text);
+        if stems != *file.stems(self) {
+            file.set_stems(self).with_durability(Durability::MEDIUM).to(stems);
+        }
         file.set_text(self).with_durability(Durability::LOW).to(text);
     }
 

@@ -34,6 +34,16 @@ pub(crate) enum DeclarationKind {
     Misplaced,
 }
 
+/// A declaration that an edit has not touched keeps its node, so comparing it costs nothing.
+#[derive(Debug, Eq, salsa::SalsaValue)]
+pub(crate) struct Subtree(GreenNode);
+
+impl PartialEq for Subtree {
+    fn eq(&self, other: &Subtree) -> bool {
+        std::ptr::eq(&*self.0, &*other.0) || self.0 == other.0
+    }
+}
+
 /// Something that a file or a package declares.
 #[salsa::tracked(debug)]
 pub(crate) struct Declaration<'db> {
@@ -52,7 +62,7 @@ pub(crate) struct Declaration<'db> {
     pub(crate) is_private: bool,
     #[tracked]
     #[returns(ref)]
-    pub(crate) green: GreenNode,
+    green: Subtree,
     /// The iteration marker in force where an error model stands.
     #[tracked]
     #[returns(ref)]
@@ -61,7 +71,7 @@ pub(crate) struct Declaration<'db> {
 
 impl<'db> Declaration<'db> {
     pub(crate) fn syntax(self, db: &'db Db) -> SyntaxNode {
-        SyntaxNode::new_root(self.green(db).clone())
+        SyntaxNode::new_root(self.green(db).0.clone())
     }
 
     pub(crate) fn span(self, db: &'db Db, range: TextRange) -> Span {
@@ -190,7 +200,7 @@ impl Collector<'_> {
         let namesakes = self.seen.entry(identity).or_default();
         *namesakes += 1;
         let anchor = Anchor(hash((identity, *namesakes)) | 1);
-        let green = node.green().into_owned();
+        let green = Subtree(node.green().into_owned());
         let declaration = Declaration::new(self.db, self.file, anchor, kind, package, name, is_private, green, marker);
         self.found.push(Placed(declaration, node.text_range()));
     }

@@ -9,6 +9,7 @@ mod db;
 pub mod dependability;
 pub mod diagnostics;
 mod findings;
+mod headings;
 mod hir;
 pub mod hybrid;
 mod instance;

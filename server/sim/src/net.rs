@@ -68,7 +68,7 @@ impl<'n> NetProcess<'n> {
             let never = matches!(pace, Pace::Rate(0.0) | Pace::Immediate { weight: 0.0, .. });
             let enabling = if never { Condition::FALSE } else { net.enabling(index) };
             enabling.for_each_atom(&mut |place, _| readers[place].push(index));
-            let is_repair = is_back[index] && !matches!(pace, Pace::Rate(rate) if !comes_unforced(rate, within));
+            let is_repair = is_back[index] && matches!(pace, Pace::Rate(rate) if comes_unforced(rate, within));
             rules.push(Rule { enabling, pace, is_repair });
         }
         readers.iter_mut().for_each(Vec::dedup);

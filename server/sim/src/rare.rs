@@ -1,8 +1,7 @@
 //! Importance sampling by branching.
 //!
-//! A stretch of a run is simulated with no failure in it, weighted with the probability of that. The other case is a
-//! copy that fails at one random point of the stretch, and has the remaining weight. A stretch ends with a repair, so
-//! the time in which a fault is open gets a forced failure of its own, however short it is.
+//! A branch of a run goes on with no failure, weighted with the probability of that. Each failure that could have come
+//! in a step starts another branch, with its own probability as weight, however short the step is.
 //!
 //! Branches of like weight join: one goes on, drawn by weight, with the sum. So a long mission needs few branches, and
 //! an unlikely one is never drowned by likely ones. Only those far below the estimate so far are thinned out.
@@ -12,44 +11,32 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::rates::Share;
 use crate::walk::{End, Walk};
 use crate::{MOST_IN_RUN, Story, Stuck};
 
 /// Below this fraction of the estimate, a branch goes on only with the probability that makes up for it.
-const SLIGHT: f64 = 1e-3;
+const SLIGHT: f64 = 1e-2;
 /// The same as a weight, while there is no estimate.
 const SLIGHTEST: f64 = 1e-40;
-/// A failure is rare if its probability in a stretch is below this.
+/// A step is rare if it keeps less than this of the weight.
 const RARE: f64 = 0.25;
 
-struct Branch<W> {
+struct Branch<W: Walk> {
     walk: W,
+    /// The failure that it starts with.
+    failure: Option<W::Next>,
     weight: f64,
-    /// The stretches since the last rare step.
-    age: f64,
+    /// The biased draws since the last rare step. Each spreads the weights, so the bias fades with their number.
+    draws: f64,
 }
 
-/// A delay in which a failure could have come.
-struct Opening<W> {
-    before: W,
-    /// The weight of coming there with no failure, and the probability of then having one.
-    reached: f64,
-    risk: f64,
+/// Weights are alike within a factor of 4. The heaviest come first.
+fn class(weight: f64) -> i32 {
+    -((weight.to_bits() >> 53) as i32)
 }
 
-/// Each biased draw spreads the weights, so the bias fades along a branch on which nothing rare happens.
-fn bias_at(age: f64) -> f64 {
-    1.0 / (2.0 + age)
-}
-
-/// For one of `count` choices that is drawn by its `probability`, or with probability `bias` from all alike.
-pub(crate) fn correction(probability: f64, count: f64, bias: f64) -> f64 {
-    probability / ((1.0 - bias) * probability + bias / count)
-}
-
-struct Search<'a, W> {
-    /// The heaviest first. A branch that has just failed is kept apart from one that has not.
+struct Search<'a, W: Walk> {
+    /// By class, and by whether they start with no failure.
     waiting: BTreeMap<(i32, bool), Branch<W>>,
     least: f64,
     sum: f64,
@@ -61,74 +48,69 @@ struct Search<'a, W> {
 }
 
 impl<W: Walk> Search<'_, W> {
-    fn take(&mut self, walk: &mut W, next: W::Next, bias: f64) -> Result<crate::walk::Taken, Stuck> {
-        self.steps += 1;
-        let is_too_long = self.steps > MOST_IN_RUN;
-        let taken = if is_too_long { Err(Stuck::TooLong) } else { walk.take(next, bias, self.random, self.events) };
-        taken.inspect_err(|_| *self.story = walk.story().take())
+    /// The weight with which a branch goes on, if it does.
+    fn thinned(&mut self, weight: f64) -> Option<f64> {
+        (weight >= self.least || self.random.random::<f64>() * self.least < weight).then(|| weight.max(self.least))
     }
 
-    fn stretch(&mut self, Branch { mut walk, mut weight, mut age }: Branch<W>) -> Result<(), Stuck> {
-        // One opening is drawn by its risk and one from all alike, since a short delay may be the dangerous one.
-        let (mut by_risk, mut alike, mut risks, mut count, start) = (None, None, 0.0, 0.0, weight);
-        let taken = loop {
-            let (delay, next) = walk.next(self.random, false);
-            let hazard = walk.rates().totals()[0] * delay;
-            let risk = -(-hazard).exp_m1();
-            if weight * risk > 0.0 {
-                (risks, count) = (risks + weight * risk, count + 1.0);
-                for (kept, chance) in [(&mut by_risk, weight * risk / risks), (&mut alike, 1.0 / count)] {
-                    if self.random.random::<f64>() < chance {
-                        *kept = Some(Opening { before: walk.clone(), reached: weight, risk });
-                    }
+    /// Adds weight to a class. The branch is made only if it is the one that goes on.
+    fn join(&mut self, class: (i32, bool), weight: f64, make: impl FnOnce(&mut ChaCha8Rng) -> Branch<W>) {
+        let total = weight + self.waiting.get(&class).map_or(0.0, |it| it.weight);
+        match self.waiting.get_mut(&class) {
+            Some(other) if self.random.random::<f64>() * total >= weight => other.weight = total,
+            _ => _ = self.waiting.insert(class, Branch { weight: total, ..make(self.random) }),
+        }
+    }
+
+    /// Starts the branches for the failures in a delay, and returns the probability that there is none.
+    fn branch_off(&mut self, from: &Branch<W>, delay: f64) -> f64 {
+        let total = from.walk.rates().failure_rate();
+        let risk = -(-total * delay).exp_m1();
+        for (event, rate) in from.walk.rates().failures().take_while(|_| risk > 0.0) {
+            let Some(weight) = self.thinned(from.weight * risk * (rate / total)) else { continue };
+            self.join((class(weight), false), weight, |random| Branch {
+                walk: from.walk.clone(),
+                failure: Some(from.walk.event(-(-risk * random.random::<f64>()).ln_1p() / total, event)),
+                weight,
+                draws: if risk < RARE || rate < RARE * RARE * total { 0.0 } else { from.draws },
+            });
+        }
+        (-total * delay).exp()
+    }
+
+    /// Runs a branch to its end, or until it has lost its class.
+    fn follow(&mut self, mut branch: Branch<W>) -> Result<(), Stuck> {
+        let start = branch.weight;
+        while branch.weight >= RARE * start {
+            let (delay, next) =
+                branch.failure.take().map_or_else(|| branch.walk.next(self.random, false), |it| (0.0, it));
+            let spared = if delay > 0.0 { self.branch_off(&branch, delay) } else { 1.0 };
+            let Some(weight) = self.thinned(branch.weight * spared) else { return Ok(()) };
+            self.steps += 1;
+            let (bias, is_too_long) = (1.0 / (2.0 + branch.draws), self.steps > MOST_IN_RUN);
+            let taken =
+                if is_too_long { Err(Stuck::TooLong) } else { branch.walk.take(next, bias, self.random, self.events) };
+            let taken = taken.inspect_err(|_| *self.story = branch.walk.story().take())?;
+            branch.weight = weight * taken.factor;
+            branch.draws = if taken.factor < RARE { 0.0 } else { branch.draws + f64::from(taken.factor != 1.0) };
+            if taken.end == Some(End::Goal) {
+                if self.sum == 0.0 {
+                    *self.story = branch.walk.story().take();
                 }
+                self.sum += branch.weight;
             }
-            let taken = self.take(&mut walk, next, bias_at(age))?;
-            (weight, age) = (weight * (-hazard).exp() * taken.factor, age + f64::from(taken.factor != 1.0));
-            if taken.end.is_some() || taken.is_repair || weight < 0.5 * start {
-                break taken;
+            if taken.end.is_some() {
+                return Ok(());
             }
-        };
-        self.go_on(Branch { walk, weight, age: if taken.factor < RARE { 0.0 } else { age + 1.0 } }, taken.end, false);
-
-        let age = if risks < RARE * start { 0.0 } else { age };
-        let bias = bias_at(age);
-        let opening = if self.random.random::<f64>() < bias { alike } else { by_risk };
-        let Some(Opening { before: mut walk, reached, risk }) = opening else { return Ok(()) };
-        let [rate, _, failures] = walk.rates().totals();
-        let share = if self.random.random::<f64>() < bias { Share::FailuresAlike } else { Share::Failures };
-        let (index, own) = walk.rates().pick(share, self.random.random());
-        let failure = walk.event(-(-risk * self.random.random::<f64>()).ln_1p() / rate, index);
-        let taken = self.take(&mut walk, failure, bias)?;
-        let factor =
-            correction(reached * risk / risks, count, bias) * correction(own / rate, failures, bias) * taken.factor;
-        let age = if factor < RARE { 0.0 } else { age + 1.0 };
-        self.go_on(Branch { walk, weight: risks * factor, age }, taken.end, true);
+        }
+        if let Some(weight) = self.thinned(branch.weight) {
+            self.join((class(weight), true), weight, |_| branch);
+        }
         Ok(())
-    }
-
-    fn go_on(&mut self, mut branch: Branch<W>, end: Option<End>, has_failed: bool) {
-        if end == Some(End::Goal) {
-            if self.sum == 0.0 {
-                *self.story = branch.walk.story().take();
-            }
-            self.sum += branch.weight;
-        }
-        if end.is_some() || self.random.random::<f64>() * self.least >= branch.weight {
-            return;
-        }
-        branch.weight = branch.weight.max(self.least);
-        let class = ((-branch.weight.log2() / 4.0) as i32, !has_failed);
-        if let Some(other) = self.waiting.remove(&class) {
-            let weight = branch.weight + other.weight;
-            branch =
-                Branch { weight, ..if self.random.random::<f64>() * weight < other.weight { other } else { branch } };
-        }
-        self.waiting.insert(class, branch);
     }
 }
 
-/// The weight of the branches that reach the goal.
+/// The weight of the branches that reach the goal. `scale` is the estimate so far.
 pub(crate) fn weigh<W: Walk>(
     walk: W,
     scale: f64,
@@ -136,11 +118,11 @@ pub(crate) fn weigh<W: Walk>(
     events: &mut u64,
     story: &mut Option<Story>,
 ) -> Result<f64, Stuck> {
-    let waiting = BTreeMap::from([((0, true), Branch { walk, weight: 1.0, age: 0.0 })]);
+    let waiting = BTreeMap::from([((class(1.0), true), Branch { walk, failure: None, weight: 1.0, draws: 0.0 })]);
     let least = if scale > 0.0 { SLIGHT * scale } else { SLIGHTEST };
     let mut search = Search { waiting, least, sum: 0.0, steps: 0, random, events, story };
     while let Some((_, branch)) = search.waiting.pop_first() {
-        search.stretch(branch)?;
+        search.follow(branch)?;
     }
     Ok(search.sum)
 }

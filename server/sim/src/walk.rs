@@ -14,7 +14,6 @@ pub(crate) enum End {
 /// What a step has led to.
 pub(crate) struct Taken {
     pub(crate) end: Option<End>,
-    pub(crate) is_repair: bool,
     /// Makes up for the bias of the draws in the step.
     pub(crate) factor: f64,
 }

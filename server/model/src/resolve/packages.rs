@@ -74,7 +74,7 @@ impl<'db> Resolver<'db> {
     fn package_candidates(&self) -> Vec<Candidate> {
         let (db, file) = (self.db, self.declaration.file(self.db));
         let heading = |key| scope::package_parts(db, file, key).into_iter().find_map(|part| part.heading);
-        let headings = scope::package_index(db).keys().filter_map(heading);
+        let headings = scope::all_packages(db).iter().filter_map(heading);
         headings.map(|heading| Candidate::new(heading.name(db).clone(), SymbolKind::Package)).collect()
     }
 
@@ -201,8 +201,8 @@ impl<'db> Resolver<'db> {
         let file = self.declaration.file(db);
         let mut elsewhere: Vec<_> = match name.package {
             Some(_) => Vec::new(),
-            None => scope::package_index(db)
-                .keys()
+            None => scope::all_packages(db)
+                .iter()
                 .filter_map(|it| scope::find_in_package(db, file, it, kind, &name.key()))
                 .collect(),
         };
@@ -216,7 +216,7 @@ impl<'db> Resolver<'db> {
         if name.package.is_none() {
             self.offer_packages(&name.name);
             // Error models are few, and mostly live in another package.
-            let packages = scope::package_index(db).keys().filter(|_| kind != DeclarationKind::Classifier);
+            let packages = scope::all_packages(db).iter().filter(|_| kind != DeclarationKind::Classifier);
             let all = packages.flat_map(|it| scope::package_parts(db, file, it)).flat_map(|it| it.members.values());
             let others = all.filter(|it| it.kind(db) == kind && it.package(db) != self.declaration.package(db));
             self.findings

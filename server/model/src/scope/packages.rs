@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::db::{Db, File, Workspace, files};
+use crate::headings::stem;
 use crate::hir::{self, Import, Qualified};
 use crate::items::{Declaration, DeclarationKind, declarations};
 use crate::name::Key;
@@ -39,16 +40,35 @@ fn package_names(db: &dyn salsa::Database, file: File) -> Vec<Key> {
     file_scope(db, file).keys().cloned().collect()
 }
 
-/// The files that declare each package.
+/// The names of all packages and property sets.
 #[salsa::tracked(returns(ref))]
-pub(crate) fn package_index(db: &dyn salsa::Database) -> FxHashMap<Key, Vec<File>> {
+pub(crate) fn all_packages(db: &dyn salsa::Database) -> Vec<Key> {
+    let names = files(db).iter().flat_map(|&file| package_names(db, file)).cloned();
+    names.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+}
+
+#[salsa::tracked(returns(ref))]
+fn files_by_stem(db: &dyn salsa::Database) -> FxHashMap<Key, Vec<File>> {
     let mut index: FxHashMap<Key, Vec<File>> = FxHashMap::default();
     for &file in files(db) {
-        for name in package_names(db, file) {
-            index.entry(name.clone()).or_default().push(file);
-        }
+        file.stems(db).iter().for_each(|stem| index.entry(stem.clone()).or_default().push(file));
     }
     index
+}
+
+/// The files with declarations outside any package.
+#[salsa::tracked(returns(ref))]
+fn loose_files(db: &dyn salsa::Database) -> Vec<File> {
+    files(db).iter().copied().filter(|&file| package_names(db, file).contains(&Key::default())).collect()
+}
+
+/// The files that declare a package.
+fn files_of(db: &Db, package: &Key) -> Vec<File> {
+    if package.as_str().is_empty() {
+        return loose_files(db).clone();
+    }
+    let candidates = files_by_stem(db).get(&stem(package.as_str())).into_iter().flatten().copied();
+    candidates.filter(|&file| file_scope(db, file).contains_key(package)).collect()
 }
 
 /// Smaller is nearer: the file itself, its project, the project's libraries, other files, built-in files.
@@ -70,7 +90,7 @@ fn distance(db: &Db, from: File, to: File) -> (u8, usize, usize) {
 
 /// The parts of a package that `from` sees, nearest first. A named package is seen only at the smallest distance.
 pub(crate) fn package_parts<'db>(db: &'db Db, from: File, package: &Key) -> Vec<&'db PackageScope<'db>> {
-    let mut found = package_index(db).get(package).cloned().unwrap_or_default();
+    let mut found = files_of(db, package);
     if found.len() > 1 {
         found.sort_by_cached_key(|&file| (distance(db, from, file), file.path(db)));
         if !package.as_str().is_empty() {

@@ -31,8 +31,6 @@ pub(super) struct Run<'n> {
     /// How many steps in a row have taken no time.
     timeless: usize,
     story: Option<Story>,
-    /// Whether an error model has come back to its initial state in this step.
-    is_restored: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -59,7 +57,6 @@ impl<'n> Run<'n> {
             rated: vec![None; automata],
             timeless: 0,
             story: None,
-            is_restored: false,
         };
         (0..automata).for_each(|it| run.retime(it));
         Ok(run)
@@ -85,8 +82,6 @@ impl<'n> Run<'n> {
                 .iter()
                 .flat_map(|&it| &hazards[it])
                 .for_each(|it| self.rates.set(it.channel, it.rate, it.is_repair));
-            let initial = state.index.network.automata[automaton].initial;
-            self.is_restored |= before.is_some() && current == Some(initial) && !hazards[initial].is_empty();
         }
     }
 
@@ -204,7 +199,7 @@ impl Walk for Run<'_> {
 
     fn take(&mut self, next: Self::Next, _: f64, random: &mut ChaCha8Rng, events: &mut u64) -> Result<Taken, Stuck> {
         let end = self.advance(next, random, events)?;
-        Ok(Taken { end, is_repair: std::mem::take(&mut self.is_restored), factor: 1.0 })
+        Ok(Taken { end, factor: 1.0 })
     }
 
     fn story(&mut self) -> &mut Option<Story> {

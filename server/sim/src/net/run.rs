@@ -5,7 +5,6 @@ use rand_chacha::ChaCha8Rng;
 
 use super::NetProcess;
 use super::marking::Marking;
-use crate::rare::correction;
 use crate::rates::Rates;
 use crate::walk::{End, Taken, Walk};
 use crate::{MOST_IN_INSTANT, Step, Story, Stuck};
@@ -37,15 +36,13 @@ impl<'n> Run<'n> {
         self.time.unwrap_or(0.0)
     }
 
-    /// Returns whether it is a repair.
-    fn fire(&mut self, transition: usize, events: &mut u64) -> bool {
+    fn fire(&mut self, transition: usize, events: &mut u64) {
         let (own, time) = (&self.process.net.transitions[transition], self.now());
         if let (Some(story), false) = (&mut self.story, own.rule.is_bookkeeping()) {
             story.push(Step { time, description: own.description.clone(), span: own.span });
         }
         *events += u64::from(!own.rule.is_bookkeeping());
         self.marking.fire(self.process, transition);
-        self.process.rules[transition].is_repair
     }
 
     /// Fires immediate transitions until time can pass. Draws that are due together share the bias.
@@ -68,7 +65,7 @@ impl<'n> Run<'n> {
                         outcome = outcomes[random.random_range(0..outcomes.len())];
                     }
                     chosen = outcome.0;
-                    taken.factor *= correction(outcome.1, outcomes.len() as f64, bias);
+                    taken.factor *= outcome.1 / ((1.0 - bias) * outcome.1 + bias / outcomes.len() as f64);
                 }
             }
             self.fire(chosen, events);
@@ -99,13 +96,13 @@ impl Walk for Run<'_> {
     }
 
     fn take(&mut self, next: Next, bias: f64, random: &mut ChaCha8Rng, events: &mut u64) -> Result<Taken, Stuck> {
-        let mut taken = Taken { end: None, is_repair: false, factor: 1.0 };
+        let mut taken = Taken { end: None, factor: 1.0 };
         match next {
             Next::TimeUp => return Ok(Taken { end: Some(End::TimeUp), ..taken }),
             Next::Start => self.time = Some(0.0),
             Next::Fire { time, transition } => {
                 self.time = Some(time);
-                taken.is_repair = self.fire(transition, events);
+                self.fire(transition, events);
             }
         }
         self.settle(&mut taken, bias, random, events)?;
