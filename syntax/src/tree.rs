@@ -66,12 +66,15 @@ pub(crate) fn build(
         let next = errors.get(errors.partition_point(|it| it.range.start() < range.start()));
         next.is_none_or(|it| it.range.start() > range.end()).then_some(range)
     };
-    let is_declaration = |kind| matches!(kind, SyntaxKind::Classifier | SyntaxKind::PropertySet);
+    let is_declaration = |kind, open: &[(SyntaxKind, usize, usize)]| {
+        matches!(kind, SyntaxKind::Classifier | SyntaxKind::PropertySet | SyntaxKind::Annex)
+            && open.last().is_none_or(|it| it.0 == SyntaxKind::PackagePart)
+    };
     while let Some(event) = events.split_off_first() {
         match *event {
             Event::Open(kind) => {
                 builder.trivia();
-                if is_declaration(kind) && !known.is_empty() {
+                if is_declaration(kind, &open) && !known.is_empty() {
                     let (length, end) = builder.extent(events);
                     let found =
                         sound_range(builder.next, end).and_then(|range| Some((range, *known.get(&text[range])?)));
@@ -91,7 +94,7 @@ pub(crate) fn build(
             Event::Close => {
                 if let Some((kind, first, token)) = open.pop() {
                     let node = GreenNode::new(raw(kind), builder.children.drain(first..));
-                    if is_declaration(kind) {
+                    if is_declaration(kind, &open) {
                         sound.extend(sound_range(token, builder.next).map(|range| (range, node.clone())));
                     }
                     builder.children.push(node.into());
