@@ -347,6 +347,14 @@ fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
             assert_covers(&estimate(moves, within), exact.as_f64().unwrap());
         }
     }
+    // A fault in the first 8.3 hours that is not mended within 1.7.
+    let late = [
+        ("S0", "poisson 1e-12", "Failed"),
+        ("S0", wear, "S1"),
+        ("S1", mend, "S0"),
+        ("S1", "nonstandard deterministic (1.7)", "Failed"),
+    ];
+    assert_covers(&estimate(&late, 10.0), 8.3e-4 * (-17f64).exp() + 1e-11);
     for (delay, want) in [("weibull (2, 1e5)", 1e-8), ("uniform (5, 5000005)", 1e-6), ("normal (70, 10)", 9.853e-10)] {
         assert_covers(&estimate(&[shock, ("S0", &format!("nonstandard {delay}").leak()[..], "Failed")], 10.0), want);
     }

@@ -30,7 +30,7 @@ impl<'n> Automata<'n> {
     pub const LONGEST: f64 = 1e19;
 
     pub fn new(network: &'n Network, within: f64) -> Self {
-        Automata { index: Index::new(network, within), within }
+        Automata { index: Index::new(network), within }
     }
 
     pub fn runs(&self, goal: &'n Term, strategy: Strategy, is_rare: bool) -> impl Process {

@@ -5,11 +5,11 @@ mod marking;
 mod run;
 
 use delays::Delay;
-use faultnet_gspn::{Condition, Net, Parameters, PlaceRole, Timing};
+use faultnet_gspn::{Condition, Net, Parameters, Timing};
 use run::Run;
 
 use crate::Process;
-use crate::walk::{Runs, comes_unforced, leads_back};
+use crate::walk::Runs;
 
 enum Pace {
     Immediate { priority: u32, weight: f64 },
@@ -20,7 +20,6 @@ enum Pace {
 struct Rule {
     enabling: Condition<usize>,
     pace: Pace,
-    is_repair: bool,
 }
 
 /// A net with a goal, made ready for runs.
@@ -29,6 +28,8 @@ pub struct NetProcess<'n> {
     rules: Vec<Rule>,
     /// For each place, the transitions whose enabling reads it.
     readers: Vec<Vec<usize>>,
+    /// The initial state of each machine.
+    sound: Vec<usize>,
     goal: Condition<usize>,
     within: f64,
 }
@@ -41,13 +42,7 @@ impl<'n> NetProcess<'n> {
         goal: Condition<usize>,
         within: f64,
     ) -> Result<Self, (usize, String)> {
-        let is_state = |place: &usize| matches!(net.places[*place].role, PlaceRole::State { .. });
-        let state = |places: &[usize]| places.iter().copied().find(is_state);
-        let moves: Vec<_> =
-            net.transitions.iter().map(|it| state(&it.inputs).zip(state(&it.outputs)).unwrap_or_default()).collect();
-        let starts = (0..net.places.len()).filter(|it| net.places[*it].is_marked && is_state(it));
-        let (is_back, mut readers, mut rules) =
-            (leads_back(net.places.len(), starts, &moves), vec![Vec::new(); net.places.len()], Vec::new());
+        let (mut readers, mut rules) = (vec![Vec::new(); net.places.len()], Vec::new());
         for (index, transition) in net.transitions.iter().enumerate() {
             let value = |it: &faultnet_gspn::Expression| {
                 it.value(parameters)
@@ -68,11 +63,13 @@ impl<'n> NetProcess<'n> {
             let never = matches!(pace, Pace::Rate(0.0) | Pace::Immediate { weight: 0.0, .. });
             let enabling = if never { Condition::FALSE } else { net.enabling(index) };
             enabling.for_each_atom(&mut |place, _| readers[place].push(index));
-            let is_repair = is_back[index] && matches!(pace, Pace::Rate(rate) if comes_unforced(rate, within));
-            rules.push(Rule { enabling, pace, is_repair });
+
+            rules.push(Rule { enabling, pace });
         }
         readers.iter_mut().for_each(Vec::dedup);
-        Ok(NetProcess { net, rules, readers, goal, within })
+        let sound =
+            net.machines.iter().filter_map(|it| it.places.clone().find(|&it| net.places[it].is_marked)).collect();
+        Ok(NetProcess { net, rules, readers, sound, goal, within })
     }
 
     pub fn runs(&self, is_rare: bool) -> impl Process {

@@ -1,10 +1,11 @@
 //! Importance sampling by branching.
 //!
-//! A branch of a run goes on with no failure, weighted with the probability of that. Each failure that could have come
-//! in a step starts another branch, with its own probability as weight, however short the step is.
+//! A branch of a run goes on with no exponential event, weighted with the probability of that. Each event that could
+//! have come in a step starts another branch, with its own probability as weight, however short the step is.
 //!
-//! Branches of like weight join: one goes on, drawn by weight, with the sum. So a long mission needs few branches, and
-//! an unlikely one is never drowned by likely ones. Only those far below the estimate so far are thinned out.
+//! Branches with like weights and as many faults join: one goes on, drawn by weight, with the sum. So a long mission
+//! needs few branches, and an unlikely one is never drowned by likely ones. Only those far below the estimate so
+//! far are thinned out.
 
 use std::collections::BTreeMap;
 
@@ -23,21 +24,25 @@ const RARE: f64 = 0.25;
 
 struct Branch<W: Walk> {
     walk: W,
-    /// The failure that it starts with.
-    failure: Option<W::Next>,
+    /// The event that it starts with.
+    event: Option<W::Next>,
     weight: f64,
     /// The biased draws since the last rare step. Each spreads the weights, so the bias fades with their number.
     draws: f64,
 }
 
-/// Weights are alike within a factor of 4. The heaviest come first.
-fn class(weight: f64) -> i32 {
-    -((weight.to_bits() >> 53) as i32)
+/// Branches with more faults than this are not told apart by their number.
+const MOST_FAULTS: usize = 8;
+
+/// The weight to a factor of 4, the heaviest first; the faults; and whether the branch starts with no event.
+type Class = (i32, usize, bool);
+
+fn class(weight: f64, faults: usize, has_no_event: bool) -> Class {
+    (-((weight.to_bits() >> 53) as i32), faults.min(MOST_FAULTS), has_no_event)
 }
 
 struct Search<'a, W: Walk> {
-    /// By class, and by whether they start with no failure.
-    waiting: BTreeMap<(i32, bool), Branch<W>>,
+    waiting: BTreeMap<Class, Branch<W>>,
     least: f64,
     sum: f64,
     steps: u64,
@@ -54,7 +59,7 @@ impl<W: Walk> Search<'_, W> {
     }
 
     /// Adds weight to a class. The branch is made only if it is the one that goes on.
-    fn join(&mut self, class: (i32, bool), weight: f64, make: impl FnOnce(&mut ChaCha8Rng) -> Branch<W>) {
+    fn join(&mut self, class: Class, weight: f64, make: impl FnOnce(&mut ChaCha8Rng) -> Branch<W>) {
         let total = weight + self.waiting.get(&class).map_or(0.0, |it| it.weight);
         match self.waiting.get_mut(&class) {
             Some(other) if self.random.random::<f64>() * total >= weight => other.weight = total,
@@ -62,15 +67,15 @@ impl<W: Walk> Search<'_, W> {
         }
     }
 
-    /// Starts the branches for the failures in a delay, and returns the probability that there is none.
+    /// Starts the branches for the events in a delay, and returns the probability that there is none.
     fn branch_off(&mut self, from: &Branch<W>, delay: f64) -> f64 {
-        let total = from.walk.rates().failure_rate();
+        let (total, faults) = (from.walk.rates().total(), from.walk.faults());
         let risk = -(-total * delay).exp_m1();
-        for (event, rate) in from.walk.rates().failures().take_while(|_| risk > 0.0) {
+        for (event, rate) in from.walk.rates().enabled().take_while(|_| risk > 0.0) {
             let Some(weight) = self.thinned(from.weight * risk * (rate / total)) else { continue };
-            self.join((class(weight), false), weight, |random| Branch {
+            self.join(class(weight, faults, false), weight, |random| Branch {
                 walk: from.walk.clone(),
-                failure: Some(from.walk.event(-(-risk * random.random::<f64>()).ln_1p() / total, event)),
+                event: Some(from.walk.event(-(-risk * random.random::<f64>()).ln_1p() / total, event)),
                 weight,
                 draws: if risk < RARE || rate < RARE * RARE * total { 0.0 } else { from.draws },
             });
@@ -82,8 +87,7 @@ impl<W: Walk> Search<'_, W> {
     fn follow(&mut self, mut branch: Branch<W>) -> Result<(), Stuck> {
         let start = branch.weight;
         while branch.weight >= RARE * start {
-            let (delay, next) =
-                branch.failure.take().map_or_else(|| branch.walk.next(self.random, false), |it| (0.0, it));
+            let (delay, next) = branch.event.take().map_or_else(|| branch.walk.next(self.random), |it| (0.0, it));
             let spared = if delay > 0.0 { self.branch_off(&branch, delay) } else { 1.0 };
             let Some(weight) = self.thinned(branch.weight * spared) else { return Ok(()) };
             self.steps += 1;
@@ -104,7 +108,7 @@ impl<W: Walk> Search<'_, W> {
             }
         }
         if let Some(weight) = self.thinned(branch.weight) {
-            self.join((class(weight), true), weight, |_| branch);
+            self.join(class(weight, branch.walk.faults(), true), weight, |_| branch);
         }
         Ok(())
     }
@@ -118,7 +122,7 @@ pub(crate) fn weigh<W: Walk>(
     events: &mut u64,
     story: &mut Option<Story>,
 ) -> Result<f64, Stuck> {
-    let waiting = BTreeMap::from([((class(1.0), true), Branch { walk, failure: None, weight: 1.0, draws: 0.0 })]);
+    let waiting = BTreeMap::from([(class(1.0, 0, true), Branch { walk, event: None, weight: 1.0, draws: 0.0 })]);
     let least = if scale > 0.0 { SLIGHT * scale } else { SLIGHTEST };
     let mut search = Search { waiting, least, sum: 0.0, steps: 0, random, events, story };
     while let Some((_, branch)) = search.waiting.pop_first() {

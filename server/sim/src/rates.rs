@@ -3,48 +3,42 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-const FAILURES: usize = 0;
-const REPAIRS: usize = 1;
-
 /// Node `n` has the parts `2n` and `2n + 1`. The second half are the events.
 #[derive(Clone)]
-pub(crate) struct Rates(Vec<[f64; 2]>);
+pub(crate) struct Rates(Vec<f64>);
 
 impl Rates {
     pub(crate) fn new(events: usize) -> Rates {
-        Rates(vec![[0.0; 2]; 2 * events.max(1)])
+        Rates(vec![0.0; 2 * events.max(1)])
     }
 
-    pub(crate) fn set(&mut self, event: usize, rate: f64, is_repair: bool) {
+    pub(crate) fn set(&mut self, event: usize, rate: f64) {
         let mut node = self.0.len() / 2 + event;
-        self.0[node] = if is_repair { [0.0, rate] } else { [rate, 0.0] };
+        self.0[node] = rate;
         while node > 1 {
             node /= 2;
-            let (left, right) = (self.0[2 * node], self.0[2 * node + 1]);
-            self.0[node] = [left[0] + right[0], left[1] + right[1]];
+            self.0[node] = self.0[2 * node] + self.0[2 * node + 1];
         }
     }
 
-    pub(crate) fn failure_rate(&self) -> f64 {
-        self.0[1][FAILURES]
+    pub(crate) fn total(&self) -> f64 {
+        self.0[1]
     }
 
-    /// The enabled failures with their rates.
-    pub(crate) fn failures(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.0[self.0.len() / 2..].iter().map(|it| it[FAILURES]).enumerate().filter(|(_, rate)| *rate > 0.0)
+    /// The enabled events with their rates.
+    pub(crate) fn enabled(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.0[self.0.len() / 2..].iter().copied().enumerate().filter(|(_, rate)| *rate > 0.0)
     }
 
     /// The delay and the index of the first event, if one comes within the window.
-    pub(crate) fn first_within(&self, window: f64, may_fail: bool, random: &mut ChaCha8Rng) -> Option<(f64, usize)> {
-        let [failures, repairs] = self.0[1];
-        let rate = Some(repairs + if may_fail { failures } else { 0.0 }).filter(|it| *it > 0.0)?;
+    pub(crate) fn first_within(&self, window: f64, random: &mut ChaCha8Rng) -> Option<(f64, usize)> {
+        let rate = Some(self.total()).filter(|it| *it > 0.0)?;
         let delay = Some(random.sample::<f64, _>(rand_distr::Exp1) / rate).filter(|it| *it < window)?;
-        let kind = if random.random::<f64>() < repairs / rate { REPAIRS } else { FAILURES };
-        let (mut node, mut left) = (1, random.random::<f64>() * self.0[1][kind]);
+        let (mut node, mut left) = (1, random.random::<f64>() * rate);
         while node < self.0.len() / 2 {
             node *= 2;
-            if left >= self.0[node][kind] && self.0[node + 1][kind] > 0.0 {
-                (left, node) = (left - self.0[node][kind], node + 1);
+            if left >= self.0[node] && self.0[node + 1] > 0.0 {
+                (left, node) = (left - self.0[node], node + 1);
             }
         }
         Some((delay, node - self.0.len() / 2))

@@ -24,8 +24,11 @@ pub(crate) trait Walk: Clone {
     /// The exponential events that are enabled.
     fn rates(&self) -> &Rates;
 
-    /// The delay to the next step, and that step. Without `may_fail`, the only exponential events are repairs.
-    fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (f64, Self::Next);
+    /// How many machines have left their initial states.
+    fn faults(&self) -> usize;
+
+    /// The step that comes if no exponential event does, and the delay until then.
+    fn next(&self, random: &mut ChaCha8Rng) -> (f64, Self::Next);
 
     /// The step in which one of the `rates` fires after a delay.
     fn event(&self, delay: f64, index: usize) -> Self::Next;
@@ -45,7 +48,9 @@ pub(crate) struct Runs<W> {
 
 fn finish(walk: &mut impl Walk, random: &mut ChaCha8Rng, events: &mut u64) -> Result<f64, Stuck> {
     for _ in 0..MOST_IN_RUN {
-        if let Some(end) = walk.take(walk.next(random, true).1, 0.0, random, events)?.end {
+        let (window, next) = walk.next(random);
+        let next = walk.rates().first_within(window, random).map_or(next, |(delay, index)| walk.event(delay, index));
+        if let Some(end) = walk.take(next, 0.0, random, events)?.end {
             return Ok(f64::from(end == End::Goal));
         }
     }
@@ -69,22 +74,4 @@ impl<W: Walk + Sync> Process for Runs<W> {
         *story = walk.story().take();
         weight
     }
-}
-
-/// For the moves of some machines: whether each leads back to a state that every way to its source has passed.
-///
-/// Being nearer to the start is not enough: a common cause makes the failed state near, and is no repair.
-pub(crate) fn leads_back(states: usize, starts: impl Iterator<Item = usize>, moves: &[(usize, usize)]) -> Vec<bool> {
-    let edges = starts.map(|it| (states, it)).chain(moves.iter().copied()).chain([(states, states)]);
-    let graph = petgraph::graph::DiGraph::<(), (), usize>::from_edges(edges);
-    let passed = petgraph::algo::dominators::simple_fast(&graph, states.into());
-    let is_back = |&(from, to): &(usize, usize)| {
-        passed.strict_dominators(from.into()).is_some_and(|mut all| all.any(|it| it.index() == to))
-    };
-    moves.iter().map(is_back).collect()
-}
-
-/// Whether a move back at this rate is likely enough within the time bound to need no forcing.
-pub(crate) fn comes_unforced(rate: f64, within: f64) -> bool {
-    rate * within > 0.1
 }

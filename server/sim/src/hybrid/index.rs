@@ -1,8 +1,6 @@
 //! Who reads what in a network, so that a step looks only at what it can have changed.
 
-use faultnet_model::hybrid::{Automaton, Network, Term, Trigger};
-
-use crate::walk::{comes_unforced, leads_back};
+use faultnet_model::hybrid::{Network, Term, Trigger};
 
 /// What must be looked at again when a variable or a mode changes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,14 +13,6 @@ pub(super) enum Reader {
     Timing(usize),
 }
 
-/// An error event that can leave a mode.
-#[derive(Clone, Copy)]
-pub(super) struct Hazard {
-    pub(super) channel: usize,
-    pub(super) rate: f64,
-    pub(super) is_repair: bool,
-}
-
 pub(super) struct Index<'n> {
     pub(super) network: &'n Network,
     pub(super) of_variable: Vec<Vec<Reader>>,
@@ -31,33 +21,19 @@ pub(super) struct Index<'n> {
     pub(super) owned: Vec<Vec<usize>>,
     /// For each channel, the automata with an edge that receives it, or that it is an error event of.
     pub(super) listeners: Vec<Vec<usize>>,
-    /// By automaton and mode.
-    pub(super) hazards: Vec<Vec<Vec<Hazard>>>,
-}
-
-fn hazards(automaton: &Automaton, within: f64) -> Vec<Vec<Hazard>> {
-    let edges =
-        || automaton.modes.iter().enumerate().flat_map(|(from, mode)| mode.edges.iter().map(move |it| (from, it)));
-    let moves: Vec<_> = edges().map(|(from, edge)| (from, edge.to)).collect();
-    let is_back = leads_back(automaton.modes.len(), [automaton.initial].into_iter(), &moves);
-    let mut hazards = vec![Vec::new(); automaton.modes.len()];
-    for ((from, edge), is_back) in edges().zip(is_back) {
-        if let Trigger::Random(channel, rate) = edge.trigger {
-            hazards[from].push(Hazard { channel, rate, is_repair: is_back && comes_unforced(rate, within) });
-        }
-    }
-    hazards
+    /// The automata that have error events.
+    pub(super) fallible: Vec<usize>,
 }
 
 impl<'n> Index<'n> {
-    pub(super) fn new(network: &'n Network, within: f64) -> Self {
+    pub(super) fn new(network: &'n Network) -> Self {
         let mut index = Index {
             network,
             of_variable: vec![Vec::new(); network.variables.len()],
             of_mode: vec![Vec::new(); network.automata.len()],
             owned: vec![Vec::new(); network.automata.len()],
             listeners: vec![Vec::new(); network.channels.len()],
-            hazards: network.automata.iter().map(|it| hazards(it, within)).collect(),
+            fallible: Vec::new(),
         };
         for (own, variable) in network.variables.iter().enumerate() {
             index.owned[variable.owner].push(own);
@@ -68,6 +44,9 @@ impl<'n> Index<'n> {
             index.note(&automaton.active, Reader::Activity(own));
             index.of_mode[own].push(Reader::Timing(own));
             for mode in &automaton.modes {
+                index
+                    .fallible
+                    .extend(mode.edges.iter().any(|it| matches!(it.trigger, Trigger::Random(..))).then_some(own));
                 index.note(&mode.invariant, Reader::Timing(own));
                 for edge in &mode.edges {
                     match edge.trigger {
@@ -79,7 +58,7 @@ impl<'n> Index<'n> {
             }
         }
         index.of_variable.iter_mut().chain(&mut index.of_mode).for_each(Vec::dedup);
-        index.listeners.iter_mut().for_each(Vec::dedup);
+        index.listeners.iter_mut().chain([&mut index.fallible]).for_each(Vec::dedup);
         index
     }
 

@@ -1,6 +1,6 @@
 //! One run, step by step: what comes next, and what it does.
 
-use faultnet_model::hybrid::{Term, Trigger};
+use faultnet_model::hybrid::{Mode, Term, Trigger};
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
@@ -27,7 +27,7 @@ pub(super) struct Run<'n> {
     /// The rate of each error event, by its channel.
     rates: Rates,
     /// For each automaton, the mode whose error events are in `rates`.
-    rated: Vec<Option<usize>>,
+    rated: Vec<Option<&'n Mode>>,
     /// How many steps in a row have taken no time.
     timeless: usize,
     story: Option<Story>,
@@ -74,14 +74,13 @@ impl<'n> Run<'n> {
         let deadline = mode.map_or(Moment::END, |it| state.times(&it.invariant).stretch_from(now));
         self.agenda.set(automaton, windows, deadline, now);
 
-        let (hazards, current) = (&state.index.hazards[automaton], mode.map(|_| state.mode_of(automaton)));
-        let before = std::mem::replace(&mut self.rated[automaton], current);
-        if before != current {
-            before.iter().flat_map(|&it| &hazards[it]).for_each(|it| self.rates.set(it.channel, 0.0, false));
-            current
-                .iter()
-                .flat_map(|&it| &hazards[it])
-                .for_each(|it| self.rates.set(it.channel, it.rate, it.is_repair));
+        let before = std::mem::replace(&mut self.rated[automaton], mode);
+        for (mode, share) in [(before, 0.0), (mode, 1.0)] {
+            for edge in mode.iter().flat_map(|it| &it.edges) {
+                if let Trigger::Random(channel, rate) = edge.trigger {
+                    self.rates.set(channel, share * rate);
+                }
+            }
         }
     }
 
@@ -177,18 +176,20 @@ impl Walk for Run<'_> {
         &self.rates
     }
 
-    fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (f64, Self::Next) {
+    fn faults(&self) -> usize {
+        let Index { fallible, network, .. } = self.state.index;
+        fallible.iter().filter(|&&it| self.state.mode_of(it) != network.automata[it].initial).count()
+    }
+
+    fn next(&self, random: &mut ChaCha8Rng) -> (f64, Self::Next) {
         let (now, latest) = (self.now(), self.agenda.deadline().max(self.now()));
         let enabled = self.agenda.enabled().within(now, latest);
         let chosen = self.strategy.choose(&enabled, [now, latest, self.bound], random).unwrap_or(latest);
-        let next = match self.rates.first_within(chosen.since(now), may_fail, random) {
-            Some((delay, channel)) => self.event(delay, channel),
-            None => (chosen, Next::Edge { is_last_chance: chosen == latest }),
-        };
-        let next = match self.state.times(self.goal).within(now, next.0.min(self.bound)).ends() {
+
+        let next = match self.state.times(self.goal).within(now, chosen.min(self.bound)).ends() {
             Some((first, _)) => (first, Next::End(End::Goal)),
-            None if next.0 > self.bound => (self.bound, Next::End(End::TimeUp)),
-            None => next,
+            None if chosen > self.bound => (self.bound, Next::End(End::TimeUp)),
+            None => (chosen, Next::Edge { is_last_chance: chosen == latest }),
         };
         (next.0.since(now), next)
     }

@@ -49,7 +49,7 @@ impl Marking {
         match rule.pace {
             Pace::Immediate { priority, .. } if is_enabled => _ = self.immediate.insert((Reverse(priority), index)),
             Pace::Immediate { priority, .. } => _ = self.immediate.remove(&(Reverse(priority), index)),
-            Pace::Rate(rate) => self.rates.set(index, if is_enabled { rate } else { 0.0 }, rule.is_repair),
+            Pace::Rate(rate) => self.rates.set(index, if is_enabled { rate } else { 0.0 }),
             Pace::Delay(_) if is_enabled => self.unwound.push(index),
             Pace::Delay(_) => {
                 self.clocks.remove(&index).into_iter().for_each(|time| _ = self.agenda.remove(&(time, index)))

@@ -81,14 +81,14 @@ impl Walk for Run<'_> {
         &self.marking.rates
     }
 
-    fn next(&self, random: &mut ChaCha8Rng, may_fail: bool) -> (f64, Next) {
+    fn faults(&self) -> usize {
+        self.process.sound.iter().filter(|&&it| !self.marking.has(it)).count()
+    }
+
+    fn next(&self, random: &mut ChaCha8Rng) -> (f64, Next) {
         let (Some(now), within) = (self.time, self.process.within) else { return (0.0, Next::Start) };
         let due = self.marking.next_clock(random).filter(|(time, _)| *time <= within);
-        let window = due.map_or(within, |it| it.0) - now;
-        match self.marking.rates.first_within(window, may_fail, random) {
-            Some((delay, transition)) => (delay, self.event(delay, transition)),
-            None => (window, due.map_or(Next::TimeUp, |(time, transition)| Next::Fire { time, transition })),
-        }
+        due.map_or((within - now, Next::TimeUp), |(time, transition)| (time - now, Next::Fire { time, transition }))
     }
 
     fn event(&self, delay: f64, transition: usize) -> Next {
