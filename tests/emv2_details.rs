@@ -159,7 +159,21 @@ fn a_virtual_processor_is_bound_to_the_one_that_holds_it() {
 }
 
 #[test]
-fn an_inverse_group_matches_by_position() {
+fn an_inverse_group_matches_by_position_and_a_subset_by_name() {
+    for (point, want) in [("g.a", 0.0), ("g.b", 0.2)] {
+        let declarations = format!(
+            "feature group G features a: out data port; b: out data port; end G;
+            feature group H features b: in data port; z: out data port; end H; {} device R features g: feature group H; {} end R;",
+            sender("device S features g: feature group G;", point, 0.2),
+            hears("g.b", "g.b")
+        );
+        assert_fails(
+            want,
+            &declarations,
+            "s: device S; r: device R; connections c: feature group s.g <-> r.g;",
+            "r.Failed",
+        );
+    }
     let declarations = format!(
         "feature group G features x: out data port; y: out data port; end G;
         feature group H features y: in data port; x: in data port; inverse of G end H;
@@ -192,4 +206,87 @@ fn an_outer_duration_overrides_a_rate_and_a_source_needs_a_type() {
     let source = annex(&format!("connection error f: error source c; end connection; properties {}", chance(0.3, "f")));
     let inside = format!("s: device Src; r: device Rcv; connections c: port s.o -> r.i; {source}");
     assert!(run("", &inside, "r.Failed", "").codes().contains(&"unsupported".into()));
+}
+
+#[test]
+fn the_elements_of_a_port_array_are_counted() {
+    let inside = "s: device Src[3]; r: device V; connections c: port s.o -> r.i;";
+    for (condition, want) in [("2 ormore (i {A})", 0.028), ("all (i)", 0.001), ("i", 0.271)] {
+        assert_fails(
+            want,
+            &format!("device V features i: in data port[3]; {} end V;", hears("i", condition)),
+            inside,
+            "r.Failed",
+        );
+    }
+    let groups = format!(
+        "feature group G features p: in data port; end G; device V features g: feature group G[2]; {} end V;",
+        hears("g.p", "g.p")
+    );
+    assert_fails(0.1, &groups, "s: device Src; r: device V; connections c: port s.o -> r.g[2].p;", "r.Failed");
+}
+
+#[test]
+fn the_closer_binding_replaces_the_other() {
+    let parts = format!(
+        "{} {} process T {} end T;",
+        sender("processor C", "bindings", 0.2),
+        sender("processor D", "bindings", 0.3),
+        hears("processor", "processor")
+    );
+    let to = |name: &str| format!("Actual_Processor_Binding => (reference ({name}))");
+    for (inside, want) in [
+        (format!("t: process T[1] {{{};}}; properties {} applies to t;", to("c"), to("d")), 0.3),
+        (format!("t: process T[1]; properties {} applies to t[1]; {} applies to t;", to("d"), to("c")), 0.3),
+        (
+            format!(
+                "t: process T[1] {{{};}}; modes a: initial mode; b: mode; properties {} in modes (b) applies to t;",
+                to("c"),
+                to("d")
+            ),
+            0.2,
+        ),
+    ] {
+        assert_fails(want, &parts, &format!("c: processor C; d: processor D; {inside}"), "t.Failed");
+    }
+}
+
+#[test]
+fn a_bus_reaches_only_the_connections_that_are_bound_to_it() {
+    let barrier = annex(
+        "error propagations i: in propagation {A}; o: out propagation {A}; flows k: error sink i; end propagations;",
+    );
+    let parts = format!(
+        "{} {} device Q features o: out data port[2]; end Q;
+        system F features i: in data port; end F; system implementation F.i subcomponents a: device Rcv; b: device Rcv;
+          connections x: port i -> a.i; y: port i -> b.i; end F.i;
+        system W features i: in data port; o: out data port; {barrier} end W; system implementation W.i connections a: port i -> o; end W.i;",
+        sender("bus N", "bindings", 0.2),
+        sender("bus O", "bindings", 0.3)
+    );
+    let to = |name: &str| format!("Actual_Connection_Binding => (reference ({name}))");
+    let fan = format!(
+        "f: system F.i; connections c: port q.o[1] -> f.i; properties {}; {} applies to f.x;",
+        to("n"),
+        to("m")
+    );
+    let ports = format!(
+        "a, b: device Rcv; connections c: port q.o[1] -> a.i; d: port q.o[2] -> b.i; properties {} applies to q.o[1]; {} applies to q.o[2];",
+        to("n"),
+        to("m")
+    );
+    let barred = format!(
+        "w: system W.i; r: device Rcv; connections c: port q.o[1] -> w.i; d: port w.o -> r.i; properties {} applies to c;",
+        to("n")
+    );
+    for (inside, failed, want) in [(&fan, "f.a", 0.3), (&fan, "f.b", 0.2), (&ports, "a", 0.2), (&barred, "r", 0.0)] {
+        assert_fails(want, &parts, &format!("n: bus N; m: bus O; q: device Q; {inside}"), &format!("{failed}.Failed"));
+    }
+}
+
+#[test]
+fn a_value_reaches_one_element_and_through_an_annex_path() {
+    let run = run("", "a: device Src[2];", "all (a.Failed)", &[chance(0.5, "^a[2]@e"), chance(0.2, "^a@e")].concat());
+    assert_close(&solved(run)["unavailability"], 0.1);
+    assert_fails(0.2, "", &format!("a: device Src {{{}}};", chance(0.2, "annex EMV2 {** e **}")), "a.Failed");
 }

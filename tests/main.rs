@@ -10,6 +10,7 @@ mod emv2;
 mod emv2_details;
 mod examples;
 mod input;
+mod paths;
 mod patterns;
 mod semantics;
 mod server;

@@ -132,11 +132,16 @@ impl Builder<'_, '_> {
 }
 
 /// The condition that a formula stands for. An atom gives several conditions if it reads an array: any of them makes
-/// it hold, and each counts by itself in `ormore`, `orless` and `all`.
-fn condition_of<'f, A>(formula: &'f Formula<A>, others: &When, atom: &mut impl FnMut(&'f A) -> Vec<When>) -> When {
+/// it hold, and each counts by itself in `ormore`, `orless` and `all`. `atom` is told whether it is counted:
+/// only then is an array of ports taken apart, so that "nothing is shown there" means the whole array.
+fn condition_of<'f, A>(
+    formula: &'f Formula<A>,
+    others: &When,
+    atom: &mut impl FnMut(&'f A, bool) -> Vec<When>,
+) -> When {
     let mut counted = |parts: &'f [Formula<A>]| -> Vec<When> {
         let part = |part: &'f Formula<A>| match part {
-            Formula::Atom(it) => atom(it),
+            Formula::Atom(it) => atom(it, true),
             _ => vec![condition_of(part, others, atom)],
         };
         parts.iter().flat_map(part).collect()
@@ -149,10 +154,10 @@ fn condition_of<'f, A>(formula: &'f Formula<A>, others: &When, atom: &mut impl F
             let parts = counted(parts);
             Condition::at_least(parts.len().saturating_sub(*spared), parts)
         }
-        Formula::Or(parts) => Condition::any(counted(parts)),
+        Formula::Or(parts) => Condition::any(parts.iter().map(|part| condition_of(part, others, atom))),
         Formula::And(parts) => Condition::all(parts.iter().map(|part| condition_of(part, others, atom))),
         Formula::Not(inner) => !condition_of(inner, others, atom),
-        Formula::Atom(it) => Condition::any(atom(it)),
+        Formula::Atom(it) => Condition::any(atom(it, false)),
     }
 }
 

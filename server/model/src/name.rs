@@ -29,7 +29,11 @@ impl Key {
 
     /// Whether `path` is this name, or a member or an element of what it names.
     pub(crate) fn covers(&self, path: &Key) -> bool {
-        path.0.strip_prefix(self.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        let mut theirs = path.0.split('.');
+        let fits = |own: &str| {
+            theirs.next().and_then(|it| it.strip_prefix(own)).is_some_and(|it| it.is_empty() || it.starts_with('['))
+        };
+        self.0.split('.').all(fits)
     }
 }
 

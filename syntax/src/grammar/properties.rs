@@ -69,6 +69,9 @@ fn target(p: &mut Parser) {
         if p.eat(AnnexKw) {
             p.identifier();
             p.expect(AnnexOpen);
+            if p.at_name() {
+                p.separated(Dot, names::indexed_segment);
+            }
             while !matches!(p.current(), AnnexClose | Eof) {
                 p.bump();
             }

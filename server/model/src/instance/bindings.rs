@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use smol_str::format_smolstr;
 
-use super::{Instance, Segment};
+use super::{Instance, Route, Segment};
 use crate::dependability::Hop;
 use crate::diagnostics::{Diagnostic, Severity, unresolved_name, unsupported};
 use crate::hir::{self, InModes, Life, Property, Value};
@@ -40,14 +40,23 @@ pub(crate) struct Binding<'db> {
     /// The component whose declaration holds the association.
     pub(crate) context: usize,
     pub(crate) modes: &'db InModes,
-    /// The modes of the other values of the association, which this one gives way to if it names none.
+    /// The modes in which it gives way to other values.
     pub(crate) except: Vec<&'db InModes>,
     pub(crate) life: Life,
     pub(crate) hop: Hop,
 }
 
-/// The bindings of each bound thing and property, with the declaration that gave them.
-type Table<'db> = IndexMap<(Bound, usize), (Option<(usize, Declaration<'db>)>, Vec<Binding<'db>>)>;
+/// A component, the declaration in it, and how closely an association there names its target. Associations of one
+/// level add up, as for several modes.
+type Level<'db> = (usize, Declaration<'db>, usize);
+
+/// The bindings of each bound thing and property, with the level that gave them.
+type Table<'db> = IndexMap<(Bound, usize), (Option<Level<'db>>, Vec<Binding<'db>>)>;
+
+fn closeness(property: &Property) -> usize {
+    let of_path = |path: &hir::Path| path.segments.iter().map(|it| 1 + it.indices.len()).sum();
+    property.applies_to.iter().map(of_path).max().unwrap_or(0)
+}
 
 impl<'db> Instance<'db> {
     /// Later associations replace earlier ones, so inner components and old declarations go first.
@@ -73,12 +82,18 @@ impl<'db> Instance<'db> {
                     member
                         .properties
                         .iter()
-                        .for_each(|property| self.associate(&mut table, context, from, &holders, property));
+                        .for_each(|property| self.associate(&mut table, (context, from, 0), &holders, property));
                 }
-                classifier
-                    .properties
-                    .iter()
-                    .for_each(|it| self.associate(&mut table, context, from, &[Bound::Component(context)], it));
+                let mut contained: Vec<&Property> = classifier.properties.iter().collect();
+                contained.sort_by_key(|it| (it.life.first(), closeness(it)));
+                for property in contained {
+                    self.associate(
+                        &mut table,
+                        (context, from, 1 + closeness(property)),
+                        &[Bound::Component(context)],
+                        property,
+                    );
+                }
             }
         }
         self.bind_virtual_parts(&mut table);
@@ -89,8 +104,13 @@ impl<'db> Instance<'db> {
                     self.components[component].parent.and_then(|parent| table.get(&(Bound::Component(parent), kind)));
                 let Some((_, inherited)) = above else { continue };
                 let outside = inherited.iter().filter(|it| !self.is_within(component, it.platform));
-                let own = outside.map(|it| Binding { bound: Bound::Component(component), ..it.clone() }).collect();
-                table.entry((Bound::Component(component), kind)).or_insert((None, own));
+                let inherited: Vec<_> =
+                    outside.map(|it| Binding { bound: Bound::Component(component), ..it.clone() }).collect();
+                // A binding for some modes leaves the inherited one in the others.
+                let (_, own) = table.entry((Bound::Component(component), kind)).or_default();
+                let modes: Vec<&InModes> = own.iter().map(|it| it.modes).collect();
+                let elsewhere = inherited.into_iter().filter(|_| modes.iter().all(|it| it.is_some()));
+                own.extend(elsewhere.map(|it| Binding { except: [&it.except[..], &modes].concat(), ..it }));
             }
         }
         self.bindings = table.into_values().flat_map(|(_, bindings)| bindings).collect();
@@ -138,19 +158,18 @@ impl<'db> Instance<'db> {
         let declared = |segment: &Segment| Bound::Member(segment.owner, segment.key.clone());
         let is_bound = |bound: &Bound| table.contains_key(&(bound.clone(), CONNECTION));
         let mut givers: IndexMap<Bound, (Span, IndexSet<Option<Bound>>)> = IndexMap::new();
-        for route in &self.routes {
-            let segments = || route.segments.iter().map(|&it| &self.segments[it]);
-            let is_plain = segments().all(|it| !is_bound(&declared(it)))
-                && self.ends(route).all(|it| !it.feature.as_str().is_empty());
-            let Some(across) = segments().min_by_key(|it| self.components[it.owner].depth).filter(|_| is_plain) else {
-                continue;
-            };
-            let names = self.ends(route).flat_map(|end| {
-                end.feature.as_str().split('.').map(|it| (end.component, Key::new(it.split('[').next().unwrap_or(it))))
-            });
-            let ports = names.map(|(component, name)| Bound::Member(component, name));
+        let segments = |route: &Route| route.segments.iter().map(|&it| &self.segments[it]).collect::<Vec<_>>();
+        let (own, plain): (Vec<&Route>, Vec<&Route>) =
+            self.routes.iter().partition(|it| segments(it).iter().any(|it| is_bound(&declared(it))));
+        let taken: IndexSet<Bound> = own.into_iter().flat_map(segments).map(declared).collect();
+        for route in plain.into_iter().filter(|it| self.ends(it).all(|end| !end.feature.as_str().is_empty())) {
+            let (all, depth) = (segments(route), |it: &&&Segment| self.components[it.owner].depth);
+            let Some(across) = all.iter().min_by_key(depth) else { continue };
+            let ports = self.ends(route).map(|it| Bound::Member(it.component, it.feature.clone()));
             let giver = ports.chain(self.ancestors(across.owner).map(Bound::Component)).find(is_bound);
-            givers.entry(declared(across)).or_insert((across.member.first.span, IndexSet::new())).1.insert(giver);
+            let carrier = all.iter().filter(|it| !taken.contains(&declared(it))).min_by_key(depth).unwrap_or(across);
+            let others = IndexSet::from_iter(taken.contains(&declared(carrier)).then_some(None));
+            givers.entry(declared(carrier)).or_insert((carrier.member.first.span, others)).1.insert(giver);
         }
         for (bound, (span, givers)) in givers {
             let given = |giver: &Option<Bound>| {
@@ -160,7 +179,7 @@ impl<'db> Instance<'db> {
             if givers.iter().any(|it| platforms(it) != platforms(&givers[0])) {
                 let found = unsupported::at(
                     span,
-                    "a connection whose parts are bound differently by their ports",
+                    "a connection whose parts are bound differently",
                     "Bind the connection itself.",
                 );
                 self.problems.push(Diagnostic { severity: Severity::Warning, ..found });
@@ -173,8 +192,7 @@ impl<'db> Instance<'db> {
     fn associate(
         &mut self,
         table: &mut Table<'db>,
-        context: usize,
-        from: Declaration<'db>,
+        own_level @ (context, from, _): Level<'db>,
         holders: &[Bound],
         property: &'db Property,
     ) {
@@ -196,10 +214,15 @@ impl<'db> Instance<'db> {
             let Bound::Component(holder) = *holder else { continue };
             let found = self.descend(holder, from, &path.segments);
             self.problems.extend(found.is_empty().then(|| unresolved_name::no_such_element(path)));
-            targets.extend(found.into_iter().map(|(component, rest)| match rest.last() {
-                Some(member) => Bound::Member(component, member.name.key.clone()),
-                None => Bound::Component(component),
-            }));
+            for (component, rest) in found {
+                let ports = self.feature_elements(component, from, rest).into_iter().flat_map(|it| it.leaves);
+                let ports: Vec<Bound> = ports.map(|it| Bound::Member(component, it.path)).collect();
+                match rest.last() {
+                    None => targets.push(Bound::Component(component)),
+                    Some(member) if ports.is_empty() => targets.push(Bound::Member(component, member.name.key.clone())),
+                    Some(_) => targets.extend(ports),
+                }
+            }
         }
         let mut platforms = Vec::new();
         for (term, modes) in
@@ -219,7 +242,14 @@ impl<'db> Instance<'db> {
         }
         for bound in targets {
             let (level, bindings) = table.entry((bound.clone(), kind)).or_default();
-            if level.replace((context, from)) != Some((context, from)) && !property.appends {
+            let is_replacement = level.replace(own_level) != Some(own_level) && !property.appends;
+            if is_replacement
+                && property.values.iter().all(|(_, modes)| modes.is_some())
+                && property.life == Life::default()
+            {
+                // What is replaced in some modes stays in the others.
+                bindings.iter_mut().for_each(|it| it.except.extend(property.values.iter().map(|(_, modes)| modes)));
+            } else if is_replacement {
                 // What is replaced in a later iteration stays until then.
                 bindings
                     .iter_mut()

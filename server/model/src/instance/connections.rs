@@ -139,6 +139,15 @@ impl<'db> Instance<'db> {
         }
     }
 
+    /// Whether a connection stands for several, between the elements of arrays.
+    pub(crate) fn joins_arrays(&self, owner: usize, key: &Key) -> bool {
+        let own = self.segments.iter().filter(|it| it.owner == owner && it.key == key);
+        let element = |end: &End| {
+            (end.component, end.feature.as_str().rfind(']').map(|at| end.feature.as_str()[..at].to_owned()))
+        };
+        own.flat_map(|it| [&it.from, &it.to].map(element)).collect::<rustc_hash::FxHashSet<_>>().len() > 2
+    }
+
     /// A call joins the caller and what it calls, both ways. One through the caller's own access feature needs nothing
     /// more than that feature's connections.
     fn add_call(&mut self, owner: usize, key: &'db Key, member: &'db Inherited<'db>) {
@@ -153,7 +162,7 @@ impl<'db> Instance<'db> {
     }
 }
 
-/// Members of two groups go together by name, or by position when the groups name them differently. A group that
+/// Members of two groups go together by name, or by position when they share no name. A group that
 /// does not say what it holds goes with every member of the other.
 fn matching_leaves<'a>(a: &'a [Leaf], b: &'a [Leaf]) -> Vec<(&'a Leaf, &'a Leaf)> {
     let is_opaque = |leaves: &[Leaf]| matches!(leaves, [only] if only.inner.as_str().is_empty());
@@ -162,5 +171,5 @@ fn matching_leaves<'a>(a: &'a [Leaf], b: &'a [Leaf]) -> Vec<(&'a Leaf, &'a Leaf)
     }
     let named: rustc_hash::FxHashMap<&Key, &Leaf> = b.iter().map(|leaf| (&leaf.inner, leaf)).collect();
     let by_name: Vec<_> = a.iter().filter_map(|leaf| Some((leaf, *named.get(&leaf.inner)?))).collect();
-    if by_name.len() < a.len() && a.len() == b.len() { a.iter().zip(b).collect() } else { by_name }
+    if by_name.is_empty() && a.len() == b.len() { a.iter().zip(b).collect() } else { by_name }
 }

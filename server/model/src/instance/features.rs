@@ -57,6 +57,14 @@ impl<'db> Instance<'db> {
         elements
     }
 
+    /// A path of features once for each element, if it starts at an array with no index; else as it is.
+    pub(crate) fn port_elements(&self, component: usize, path: &Key) -> Vec<Key> {
+        let (first, rest) = path.as_str().split_at(path.as_str().find('.').unwrap_or(path.as_str().len()));
+        let indices = self.member(component, &Key::new(first)).and_then(|it| self.elements(it).ok());
+        let element = |index: &Vec<usize>| Key::new(&format!("{first}{}{rest}", arrays::suffix(index)));
+        indices.map_or_else(|| vec![path.clone()], |all| all.iter().map(element).collect())
+    }
+
     fn follow(&mut self, at: &Position<'db>, from: Declaration<'db>, path: &[hir::Segment], found: &mut Vec<Element>) {
         let Some((first, rest)) = path.split_first() else { return };
         let Some(feature) = at.within.classifier.and_then(|it| scope::members(self.db, it).get(&first.name.key)) else {

@@ -43,6 +43,8 @@ struct Arrival<'db> {
     token: Token<'db>,
     hops: Vec<Hop>,
     active: When,
+    /// The single feature that a connection has brought it to.
+    port: Option<Key>,
 }
 
 /// A declared state with the types that it holds.

@@ -4,12 +4,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FirstAnnex;
 use crate::dependability::{Condition, DependencyClass, Hop};
+use crate::diagnostics::limit;
 use crate::instance::{Binding, Bound, End, Route};
 use crate::lower::When;
 use crate::name::Key;
 
 /// What tells one channel along a route from another, so that each is opened once.
-type ChannelKey = (usize, usize, Vec<usize>, bool, Option<Hop>);
+type ChannelKey = (usize, usize, Vec<usize>, bool, Option<(Vec<Hop>, When)>);
+
+/// The most ways from one binding down to platforms.
+const MOST_WAYS: usize = 10_000;
 
 /// One way from a sender to the actor that holds the channel.
 #[derive(Clone)]
@@ -50,6 +54,16 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         instance.bindings.iter().for_each(|binding| bindings.entry(&binding.bound).or_default().push(binding));
         let switches: Vec<bool> =
             (0..instance.components.len()).map(|it| !self.builder.mode_transitions(it).is_empty()).collect();
+        for ((owner, key), &actor) in &self.connections {
+            let own = &self.actors[actor];
+            if let Some(connection) =
+                own.connection.filter(|_| own.running.is_some() && instance.joins_arrays(*owner, key))
+            {
+                let (what, advice) =
+                    ("one error model on a connection between arrays", "Connect the elements one by one.");
+                self.builder.refuse(connection.first.span, what, advice);
+            }
+        }
         let mut opened = FxHashSet::default();
         for route in &instance.routes {
             self.open_route(route, &bindings, &switches, &mut opened);
@@ -87,7 +101,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
     /// The senders behind a binding. A platform with no error model passes on what it is bound to itself.
     fn platforms(&mut self, binding: &Binding<'db>, bindings: &BindingsOf<'_, 'db>) -> Vec<(usize, Vec<Hop>, When)> {
         let mut found = Vec::new();
-        let mut seen = vec![binding.platform];
+        let mut seen = FxHashSet::default();
         let mut pending = vec![(binding.platform, vec![binding.hop.clone()], self.builder.binding_active(binding))];
         while let Some((platform, hops, active)) = pending.pop() {
             found.extend(
@@ -95,10 +109,15 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             );
             let below = bindings.get(&Bound::Component(platform)).filter(|_| self.actors[platform].running.is_none());
             for next in below.into_iter().flatten().filter(|it| it.kind != "call") {
-                if !seen.contains(&next.platform) {
-                    seen.push(next.platform);
+                let active = self.builder.binding_active(next).and(active.clone());
+                if seen.len() == MOST_WAYS {
+                    let what = format!("this leads to its platforms in more than {MOST_WAYS} ways");
+                    self.builder.out.findings.report(limit::fixed(binding.hop.span, &what));
+                    return found;
+                }
+                if next.platform != binding.platform && seen.insert((next.platform, active.clone())) {
                     let hops = [next.hop.clone()].into_iter().chain(hops.iter().cloned()).collect();
-                    pending.push((next.platform, hops, self.builder.binding_active(next).and(active.clone())));
+                    pending.push((next.platform, hops, active));
                 }
             }
         }
@@ -172,6 +191,13 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             let leaves = position < last && !instance.segments[route.segments[position]].is_inside(end);
             let raises_here =
                 own.emissions.iter().any(|it| it.guard.as_ref().is_some_and(|ports| super::covers(ports, &port(end))));
+            // A guard sends from its own port, also if its component stands in for something inside it.
+            let is_modelled = |&it: &usize| {
+                self.connections.contains_key(&(instance.segments[it].owner, instance.segments[it].key.clone()))
+            };
+            if leaves && raises_here && !route.segments[..position].iter().any(is_modelled) {
+                senders.retain(|it| it.actor != actor);
+            }
             if leaves && raises_here && !senders.iter().any(|it| it.actor == actor) {
                 senders.push(stop(actor, port(end), position, false));
             }
@@ -228,13 +254,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             let loops_back = sender.binding.is_none()
                 && sender.actor < switches.len()
                 && segments.iter().any(|&it| !instance.is_within(instance.segments[it].owner, sender.actor));
-            let key = (
-                sender.actor,
-                listener.actor,
-                segments.to_vec(),
-                listener.is_received,
-                sender.binding.as_ref().map(|it| it.0[0].clone()),
-            );
+            let key = (sender.actor, listener.actor, segments.to_vec(), listener.is_received, sender.binding.clone());
             if !segments.is_empty() && (sender.actor != listener.actor || loops_back) && opened.insert(key) {
                 self.open(sender, listener, segments, carries_errors);
             }

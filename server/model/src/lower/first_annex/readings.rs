@@ -55,8 +55,9 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         applied: &Applied<'db>,
         reading: &Reading,
         purpose: Purpose,
+        is_counted: bool,
     ) -> Vec<When> {
-        let groups = self.sources(actor, applied.from, &reading.source.segments, purpose);
+        let groups = self.sources(actor, applied.from, &reading.source.segments, purpose, is_counted);
         let mut conditions = Vec::new();
         for (sources, is_port) in groups {
             if is_port && sources.is_empty() && actor != 0 {
@@ -87,7 +88,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
     pub(super) fn events_at(&mut self, actor: usize, from: Declaration<'db>, port: &[Segment]) -> Vec<When> {
         let before = self.builder.out.findings.diagnostics.len();
         let sources: Vec<Source> =
-            self.sources(actor, from, port, Purpose::Transition).into_iter().flat_map(|(it, _)| it).collect();
+            self.sources(actor, from, port, Purpose::Transition, false).into_iter().flat_map(|(it, _)| it).collect();
         // The triggers of a mode transition are checked with its declaration.
         self.builder.out.findings.diagnostics.truncate(before);
         let mut by_signal: IndexMap<Option<usize>, Vec<When>> = IndexMap::new();
@@ -104,6 +105,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         from: Declaration<'db>,
         path: &[Segment],
         purpose: Purpose,
+        is_counted: bool,
     ) -> Vec<(Vec<Source>, bool)> {
         let own = self.actors[actor].component;
         let direct = |actor| Source { actor, port: None, link: None, shows_errors: true };
@@ -136,7 +138,12 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                     });
                 }
                 None => {
-                    groups.extend(self.port_sources(component, rest, component != own).map(|sources| (sources, true)))
+                    let whole = port_key(rest);
+                    for port in
+                        if is_counted { self.builder.instance.port_elements(component, &whole) } else { vec![whole] }
+                    {
+                        groups.extend(self.port_sources(component, rest, port, component != own).map(|it| (it, true)));
+                    }
                 }
             }
         }
@@ -151,9 +158,14 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
     }
 
     /// A component looks at its own ports from inside, and at those of its subcomponents from outside.
-    fn port_sources(&mut self, component: usize, path: &[Segment], is_from_outside: bool) -> Option<Vec<Source>> {
+    fn port_sources(
+        &mut self,
+        component: usize,
+        path: &[Segment],
+        port: crate::Key,
+        is_from_outside: bool,
+    ) -> Option<Vec<Source>> {
         let kind = self.resolve_port(component, path)?;
-        let port = port_key(path);
         let looks_inward = if is_from_outside { kind.is_out } else { !kind.is_in || path[0].name.is("self") };
         let arrives =
             |it: &&Channel| it.is_from_inside == looks_inward && it.port.as_ref().is_some_and(|at| port.covers(at));

@@ -71,7 +71,9 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         others: &When,
         purpose: Purpose,
     ) -> When {
-        condition_of(formula, others, &mut |reading| self.read(actor, applied, reading, purpose))
+        condition_of(formula, others, &mut |reading, is_counted| {
+            self.read(actor, applied, reading, purpose, is_counted)
+        })
     }
 
     /// The condition of each rule as it is written. `others` means that no rule without `others` holds.

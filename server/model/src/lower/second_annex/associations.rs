@@ -17,6 +17,8 @@ pub(super) struct Association<'db> {
     from: Declaration<'db>,
     /// Higher for an outer component, and for a newer classifier.
     pub(super) level: usize,
+    /// Whether it picks some elements of an array.
+    is_indexed: bool,
     pub(super) property: &'db Property,
     pub(super) element: Vec<&'db Name>,
 }
@@ -61,9 +63,17 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             return;
         }
         for path in &property.applies_to {
+            let is_indexed = path.segments.iter().any(|it| !it.indices.is_empty());
             for (component, rest) in self.builder.instance.descend(context, from, &path.segments) {
                 let element = rest.iter().map(|it| &it.name).collect();
-                self.parts[component].associations.push(Association { context, from, level, property, element });
+                self.parts[component].associations.push(Association {
+                    context,
+                    from,
+                    level,
+                    is_indexed,
+                    property,
+                    element,
+                });
             }
         }
     }
@@ -94,7 +104,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             .collect()
     }
 
-    /// The association for one of `elements`. One for a type of it comes first, then the higher level, the nearer type,
+    /// The association for one of `elements`. One for a type of it comes first, then the higher level, single elements, the nearer type,
     /// the earlier element, and the later text.
     pub(super) fn association(
         &mut self,
@@ -112,6 +122,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     context: component,
                     from,
                     level: 0,
+                    is_indexed: false,
                     property,
                     element: element(it),
                 })
@@ -129,15 +140,17 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 || Some((1, (0, false), elements.iter().position(|key| *key == path_key(it.element.iter().copied()))?));
             let (class, nearness, index) =
                 typed.or_else(whole).or_else(|| Some((0, for_type(it, &Key::default())?, 0)))?;
-            Some((class, it.level, nearness, Reverse(index)))
+            Some((class, it.level, (it.is_indexed, nearness), Reverse(index)))
         };
         let all = of_libraries.iter().chain(&self.parts[component].associations);
         let fitting: Vec<_> =
             all.filter(|it| it.property.name.name.is(name)).filter_map(|it| Some((rank(it)?, it))).collect();
         let (best, found) = fitting.iter().max_by_key(|it| it.0).map(|(rank, it)| (*rank, Association::clone(it)))?;
         // What is overridden in the usual way is not missed. Any other loser is reported, unless it wins elsewhere.
-        let overridden = fitting.iter().filter(|(rank, _)| rank.1 < best.1 || rank.1 == best.1 && rank.3 == best.3);
-        self.consumed.extend(overridden.map(|(_, it)| it.property.span).collect::<Vec<_>>());
+        let overridden =
+            fitting.iter().filter(|(rank, _)| rank.1 < best.1 || rank.1 == best.1 && rank.3 == best.3 && *rank < best);
+        self.consumed
+            .extend(overridden.map(|(_, it)| it.property.span).chain([found.property.span]).collect::<Vec<_>>());
         if !found.property.in_binding.is_empty() {
             self.builder.refuse(
                 found.property.span,

@@ -11,9 +11,9 @@ use crate::lower::{When, condition_of};
 use crate::scope::Held;
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
-    fn composite_atom(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<When> {
+    fn composite_atom(&mut self, component: usize, held: Held<'db>, atom: &'db Typed, is_counted: bool) -> Vec<When> {
         if atom.is_incoming {
-            return self.propagation_holds(component, held, atom);
+            return self.propagation_holds(component, held, atom, is_counted);
         }
         let found = self.below(component, held.0, &atom.path).into_iter();
         let holds = |(inner, rest): (usize, &[_])| {
@@ -41,7 +41,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     self.builder.assume(atom.span, text.into());
                 }
             }
-            let mut atom = |atom| self.composite_atom(component, held, atom);
+            let mut atom = |atom, is_counted| self.composite_atom(component, held, atom, is_counted);
             let condition =
                 rule.condition.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::TRUE, &mut atom));
             mapping.push(MappingRule { state, condition, span: held.1.span });

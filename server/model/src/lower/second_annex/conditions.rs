@@ -65,16 +65,31 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         points
     }
 
-    pub(super) fn propagation_holds(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<When> {
+    pub(super) fn propagation_holds(
+        &mut self,
+        component: usize,
+        held: Held<'db>,
+        atom: &'db Typed,
+        is_counted: bool,
+    ) -> Vec<When> {
         let points = self.points_read(component, held, atom);
         if points.is_empty() {
             return vec![self.not_in_instance(component, atom)];
         }
-        let holds = |point: &Point| match &atom.types {
-            types if hir::is_no_error(types) => !self.shown(point, |_, _| true),
-            types => self.shown(point, |this, it| this.matches(it, held.0, types)),
+        let instance = self.builder.instance;
+        let elements = points.iter().flat_map(|point| {
+            let ports = if is_counted {
+                instance.port_elements(point.component, &point.name)
+            } else {
+                vec![point.name.clone()]
+            };
+            ports.into_iter().map(move |port| (point, port))
+        });
+        let holds = |(point, port): (&Point, crate::Key)| match &atom.types {
+            types if hir::is_no_error(types) => !self.shown(point, &port, |_, _| true),
+            types => self.shown(point, &port, |this, it| this.matches(it, held.0, types)),
         };
-        points.iter().map(holds).collect()
+        elements.map(holds).collect()
     }
 
     pub(super) fn define_signals(&mut self) {
@@ -85,9 +100,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 _ => continue,
             };
             let in_state = state.as_ref().map_or(Condition::TRUE, |it| self.state_holds(component, held, it));
-            let mut atom = |atom: &'db Typed| match self.events_named(component, held, atom) {
+            let mut atom = |atom: &'db Typed, is_counted| match self.events_named(component, held, atom) {
                 Some(events) => vec![self.events_outside_transitions(component, atom, &events)],
-                None => self.propagation_holds(component, held, atom),
+                None => self.propagation_holds(component, held, atom, is_counted),
             };
             let holds = formula.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::FALSE, &mut atom));
             if let Cause::Guard { condition, .. } = &mut self.builder.out.model.signals[signal].cause {

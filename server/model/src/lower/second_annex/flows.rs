@@ -21,7 +21,13 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some((point, arrival)) = pending.pop_front() {
             if arrival.active.is_false()
-                || !seen.insert((point.clone(), arrival.signal, arrival.token.clone(), arrival.active.clone()))
+                || !seen.insert((
+                    point.clone(),
+                    arrival.signal,
+                    arrival.token.clone(),
+                    arrival.active.clone(),
+                    arrival.port.clone(),
+                ))
             {
                 continue;
             }
@@ -40,7 +46,10 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 for token in sent.iter().flat_map(|it| self.as_received(&wire.to, it)) {
                     let (hops, active) =
                         ([&arrival.hops[..], &wire.hops].concat(), arrival.active.clone().and(wire.active.clone()));
-                    pending.push_back((wire.to.clone(), Arrival { signal: arrival.signal, token, hops, active }));
+                    pending.push_back((
+                        wire.to.clone(),
+                        Arrival { signal: arrival.signal, token, hops, active, port: wire.port.clone() },
+                    ));
                 }
             }
             if !point.is_out {
@@ -123,11 +132,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 self.builder.assume(name.span, text);
             }
             for out in outs {
-                passed.extend(
-                    tokens
-                        .iter()
-                        .map(|it| (out.clone(), Arrival { token: it.clone(), hops: hops.clone(), ..arrival.clone() })),
-                );
+                passed.extend(tokens.iter().map(|it| {
+                    (out.clone(), Arrival { token: it.clone(), hops: hops.clone(), port: None, ..arrival.clone() })
+                }));
             }
         }
         if let (Some((_, declared)), false) = (self.declaration(point), is_used || is_absorbed) {
@@ -145,10 +152,15 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         passed
     }
 
-    /// When one of the arrivals at a point that `is_wanted` picks is there.
-    pub(super) fn shown(&mut self, point: &Point, mut is_wanted: impl FnMut(&mut Self, &Token<'db>) -> bool) -> When {
+    /// When one of the arrivals that `is_wanted` picks is at a point, or at the one element of it that `port` names.
+    pub(super) fn shown(
+        &mut self,
+        point: &Point,
+        port: &crate::Key,
+        mut is_wanted: impl FnMut(&mut Self, &Token<'db>) -> bool,
+    ) -> When {
         let mut all = self.arrivals.get(point).cloned().unwrap_or_default();
-        all.retain(|it| is_wanted(self, &it.token));
+        all.retain(|it| it.port.as_ref().is_none_or(|it| port.covers(it)) && is_wanted(self, &it.token));
         Condition::any(all.iter().map(|it| self.arrived(it)))
     }
 }

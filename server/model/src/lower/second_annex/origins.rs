@@ -138,8 +138,13 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             condition,
             false,
         );
-        let arrival =
-            |token: &Token<'db>| Arrival { signal, token: token.clone(), hops: Vec::new(), active: Condition::TRUE };
+        let arrival = |token: &Token<'db>| Arrival {
+            signal,
+            token: token.clone(),
+            hops: Vec::new(),
+            active: Condition::TRUE,
+            port: None,
+        };
         self.arrivals.entry(point.clone()).or_default().extend(tokens.iter().map(arrival));
         signal
     }
@@ -182,6 +187,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                         .iter()
                         .filter(|it| it.owner == component && (on.path.is_empty() || *it.key == wanted));
                     for key in own.map(|it| it.key).collect::<indexmap::IndexSet<_>>() {
+                        if self.builder.instance.joins_arrays(component, key) {
+                            self.builder.assume(
+                                item.span,
+                                "this error strikes all the elements of the connection together".into(),
+                            );
+                        }
                         self.add_source(
                             component,
                             held,
@@ -256,7 +267,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     && rule
                         .branches
                         .iter()
-                        .any(|(to, _)| path_key(to.path.iter().skip_while(|it| it.is("self"))) == end.feature)
+                        .any(|(to, _)| path_key(to.path.iter().skip_while(|it| it.is("self"))).covers(&end.feature))
             }
             _ => false,
         };
@@ -271,7 +282,10 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             .map(|it| Atom::signal(it).and(self.builder.active(end.component)))
             .collect();
         for route in &instance.routes {
-            let before = instance.ends(route).position(|it| it == end).unwrap_or(0);
+            let before = instance
+                .ends(route)
+                .position(|it| it.component == end.component && end.feature.covers(&it.feature))
+                .unwrap_or(0);
             for signal in instance.ends(route).take(before).flat_map(|it| self.detections(it)).collect::<Vec<_>>() {
                 let on_the_way = route.segments[..before].iter().map(|&it| &instance.segments[it]);
                 let active = on_the_way.flat_map(|it| {

@@ -35,8 +35,20 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             ]
         }));
         let hops: Vec<Hop> = segments().map(|it| it.hop()).collect();
+        let ends = || instance.ends(route).skip(*stretch.start());
+        let port = |to: &Point| {
+            let mut ends = ends().filter(|it| it.component == to.component && to.name.covers(&it.feature));
+            ends.next().map(|it| it.feature.clone())
+        };
         self.wire(from, to, |to| {
-            like(Wire { to, hops: hops.clone(), active: active.clone(), transformations: None, is_contributor: false })
+            like(Wire {
+                port: port(&to),
+                to,
+                hops: hops.clone(),
+                active: active.clone(),
+                transformations: None,
+                is_contributor: false,
+            })
         });
     }
 
@@ -47,7 +59,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let segments = || route.segments.iter().map(|&it| &instance.segments[it]).enumerate();
         let transformations = segments().find_map(|(_, it)| self.used(it.owner, Usage::ConnectionTransformations));
         let (mut senders, mut receivers): (Vec<Station>, Vec<Station>) = Default::default();
-        let (mut innermost, mut entrance) = (None::<Station>, Vec::new());
+        let (mut innermost, mut barriers) = (None::<Station>, Vec::new());
         for (position, segment) in segments() {
             let points =
                 if segment.is_inside(&segment.from) { Vec::new() } else { self.points_at(&segment.from, true) };
@@ -59,14 +71,18 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     self.assume_replaced(&points, inner, route.ends_open);
                 }
                 None => {
-                    senders.retain(|_| entrance.first().is_none_or(|it: &Point| it.component != points[0].component));
+                    if receivers.iter().any(|(_, entrance)| entrance[0].component == points[0].component) {
+                        senders.clear();
+                        barriers.push(position);
+                    }
                     senders.push(innermost.insert((position, points)).clone());
                 }
             }
             if segment.is_inside(&segment.to) {
                 continue;
             }
-            (innermost, entrance) = (None, self.points_at(&segment.to, false));
+            innermost = None;
+            let entrance = self.points_at(&segment.to, false);
             self.open.extend(entrance.iter().filter(|_| route.starts_open).cloned());
             for (first, from) in senders.iter().filter(|_| !entrance.is_empty()) {
                 self.check_transformations(transformations);
@@ -84,7 +100,16 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         {
             self.check_handled(&from[0], &to[0], &middle.hop());
         }
-        segments().for_each(|(position, _)| self.wire_contributors(route, position, &receivers, transformations));
+        for position in 0..route.segments.len() {
+            // What a segment adds is heard further on, and by the components that it lies inside on the way down.
+            let hears = |(last, _): &&Station| {
+                let mut between = segments().take(position + 1).skip(last + 1);
+                between.all(|(_, it)| it.is_inside(&it.from))
+                    && !barriers.iter().any(|it| (position + 1..=*last).contains(it))
+            };
+            let heard: Vec<Station> = receivers.iter().filter(hears).cloned().collect();
+            self.wire_contributors(route, position, &heard, transformations);
+        }
     }
 
     fn assume_replaced(&mut self, outer: &[Point], inner: &[Point], is_unheard: bool) {

@@ -137,16 +137,16 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             Trigger::Arrival(atom, token) => {
                 let points = self.points_read(component, held, atom);
                 (
-                    Condition::any(points.iter().map(|point| self.shown(point, |_, it| it == token))),
+                    Condition::any(points.iter().map(|point| self.shown(point, &point.name, |_, it| it == token))),
                     atom.path.last().cloned(),
                 )
             }
             Trigger::Formula(formula) => {
-                let condition = condition_of(formula, &Condition::FALSE, &mut |atom| match self
+                let condition = condition_of(formula, &Condition::FALSE, &mut |atom, is_counted| match self
                     .events_named(component, held, atom)
                 {
                     Some(events) => vec![Condition::any(events.into_iter().map(recorded))],
-                    None => self.propagation_holds(component, held, atom),
+                    None => self.propagation_holds(component, held, atom, is_counted),
                 });
                 (condition, formula.atoms().first().and_then(|it| it.path.last().cloned()))
             }

@@ -12,6 +12,8 @@ use crate::scope::Held;
 #[derive(Clone)]
 pub(super) struct Wire<'db> {
     pub(super) to: Point,
+    /// The single feature at that point, for a connection.
+    pub(super) port: Option<Key>,
     pub(super) hops: Vec<Hop>,
     pub(super) active: When,
     /// The transformations of a connection, and whether the wire brings what the connection itself adds.
@@ -77,6 +79,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     pub(super) fn plain_wire(&mut self, from: &[Point], to: &[Point], hop: &Hop, active: &When) {
         self.wire(from, to, |to| Wire {
             to,
+            port: None,
             hops: vec![hop.clone()],
             active: active.clone(),
             transformations: None,
