@@ -12,7 +12,7 @@ from product import REPOSITORY, as_json
 
 CORPUS = Path(sys.argv[1]).resolve()
 # The errors that are the models' own, by file.
-KNOWN = {"Issue2177.aadl": "it uses the types of `Error_Library`, a package that does not exist"}
+KNOWN = {"Issue2177.aadl": "it uses the types of `Error_Library`, a package that is not in its project"}
 
 
 def errors(*arguments: object) -> list[dict[str, str]]:

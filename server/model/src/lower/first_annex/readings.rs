@@ -166,6 +166,13 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         is_from_outside: bool,
     ) -> Option<Vec<Source>> {
         let kind = self.resolve_port(component, path)?;
+        for index in path.iter().flat_map(|it| &it.indices).filter(|it| it.literal().is_none()) {
+            self.builder.refuse(
+                index.span,
+                "an index of a port that is not a plain number",
+                "Name each element by its number.",
+            );
+        }
         let looks_inward = if is_from_outside { kind.is_out } else { !kind.is_in || path[0].name.is("self") };
         let arrives =
             |it: &&Channel| it.is_from_inside == looks_inward && it.port.as_ref().is_some_and(|at| port.covers(at));
