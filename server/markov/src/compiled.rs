@@ -85,7 +85,7 @@ pub(crate) struct Rule {
 
 impl Rule {
     /// Fires and adds to `awake` the steps to look at. False if a place would get a second token.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fire(&self, marking: &mut [u64], awake: &mut [u64]) -> bool {
         for &(signal, flag) in &self.takes {
             if has(marking, signal) {
@@ -192,10 +192,20 @@ impl<'n> Compiled<'n> {
         marking
     }
 
-    /// The timed transitions that are enabled.
-    pub(crate) fn enabled_timed<'a>(&'a self, marking: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
-        let places = crate::markings::ones(marking.iter().zip(&self.has_timed).map(|(marked, useful)| marked & useful));
-        places.flat_map(|place| &self.timed[place]).copied().filter(|&it| self.rules[it].test.holds(marking))
+    /// Adds the enabled timed transitions to a list. Exploring spends a tenth of its time here, hence the plain loops.
+    pub(crate) fn enabled_timed(&self, marking: &[u64], mut enabled: Vec<usize>) -> Vec<usize> {
+        for (word, (marked, useful)) in marking.iter().zip(&self.has_timed).enumerate() {
+            let mut places = marked & useful;
+            while places != 0 {
+                for &timed in &self.timed[word * 64 + places.trailing_zeros() as usize] {
+                    if self.rules[timed].test.holds(marking) {
+                        enabled.push(timed);
+                    }
+                }
+                places &= places - 1;
+            }
+        }
+        enabled
     }
 
     /// The outcomes of a step that are enabled.

@@ -13,7 +13,7 @@ use crate::{Control, Failure, Progress, Race, Values, traces};
 
 /// How many states one task expands, and how many tasks run between two merges.
 const TASK: usize = 256;
-const TASKS: usize = 32;
+const TASKS: usize = 64;
 const MOST_RACES: usize = 5;
 /// Marks the index of a marking or a rate that a task has and the space does not yet.
 const LOCAL: u32 = 1 << 31;
@@ -148,13 +148,15 @@ impl StateSpace {
         let mut out = Expansion::default();
         // Successors are gathered first and looked up afterwards, so that the cache misses of the look-ups overlap.
         let (mut successors, mut labels): (Vec<u64>, Vec<u32>) = (Vec::new(), Vec::new());
-        let mut hashes = Vec::new();
+        let (mut hashes, mut enabled) = (Vec::new(), Vec::new());
         'states: for state in states {
             let from = self.markings.get(state);
             successors.clear();
             labels.clear();
-            let goes_on = !stop_at.holds(from);
-            for timed in compiled.enabled_timed(from).take_while(|_| goes_on) {
+            if !stop_at.holds(from) {
+                enabled = compiled.enabled_timed(from, enabled);
+            }
+            for timed in enabled.drain(..) {
                 match settler.leave(from, timed).and_then(|()| settler.settle()) {
                     Ok(None) => {
                         successors.extend(settler.marking.iter().copied());

@@ -123,7 +123,7 @@ impl Settler<'_> {
     /// Runs the instant to its end. Nothing is returned if it has one outcome, which is then left in `marking`.
     #[inline]
     pub(crate) fn settle(&mut self) -> Result<Option<Rest>, Stuck> {
-        if self.run()? {
+        if self.first_enabled().is_some() && self.run()? {
             return self.branch().map(Some);
         }
         if let (Some(canonical), None) = (self.shared.canonical, &self.log) {
@@ -133,14 +133,19 @@ impl Settler<'_> {
     }
 
     /// The first step that is enabled, with its outcome if it has only one.
-    #[inline]
+    #[inline(always)]
     fn first_enabled(&mut self) -> Option<(usize, Option<usize>)> {
         for word in 0..self.awake.len() {
             while self.awake[word] != 0 {
                 let step = word * 64 + self.awake[word].trailing_zeros() as usize;
-                let mut outcomes = self.shared.compiled.outcomes(step, &self.marking);
-                if let Some(first) = outcomes.next() {
-                    return Some((step, outcomes.next().is_none().then_some(first)));
+                let (compiled, mut found) = (self.shared.compiled, None);
+                for &outcome in &compiled.steps[step].transitions {
+                    if compiled.rules[outcome].test.holds(&self.marking) {
+                        found = Some((step, found.is_none().then_some(outcome)));
+                    }
+                }
+                if found.is_some() {
+                    return found;
                 }
                 self.awake[word] &= self.awake[word] - 1;
             }

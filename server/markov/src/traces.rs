@@ -91,7 +91,7 @@ fn walk_to<'a>(space: &StateSpace, instants: &'a Instants<'a>, state: usize) -> 
     steer(&mut settler, instants, space.markings.get(states.pop()?))?;
     while let Some(next) = states.pop() {
         let (from, way) = (settler.marking.clone(), settler.log.clone());
-        instants.compiled.enabled_timed(&from).find_map(|timed| {
+        instants.compiled.enabled_timed(&from, Vec::new()).into_iter().find_map(|timed| {
             settler.log.clone_from(&way);
             settler.leave(&from, timed).ok()?;
             steer(&mut settler, instants, space.markings.get(next))
@@ -116,7 +116,7 @@ fn replay<'a, T>(
     };
     let mut settler = walk_to(space, instants, state)?;
     let (from, way) = (settler.marking.clone(), settler.log.clone());
-    let mut candidates: Vec<usize> = instants.compiled.enabled_timed(&from).collect();
+    let mut candidates = instants.compiled.enabled_timed(&from, Vec::new());
     candidates.sort_by_key(|&it| it != recorded);
     candidates.into_iter().find_map(|timed| {
         settler.log.clone_from(&way);
