@@ -32,12 +32,13 @@ fn chain_of(net: &Net, units: usize) -> Option<Chain> {
     Some(Chain { initial: space.initial(), rows: (0..space.len()).map(|it| space.successors(it)).collect(), labels })
 }
 
-/// `FAULTNET_SEEDS` sets the number of models.
+/// `FAULTNET_SEEDS` sets the number of models, and `FAULTNET_FIRST_SEED` the first.
 #[test]
 fn the_net_and_the_interpreter_give_the_same_chain() {
-    let seeds = std::env::var("FAULTNET_SEEDS").map_or(300, |it| it.parse().unwrap());
+    let setting = |name, usual| std::env::var(name).map_or(usual, |it| it.parse().unwrap());
+    let (first, seeds) = (setting("FAULTNET_FIRST_SEED", 0), setting("FAULTNET_SEEDS", 300));
     let (mut compared, mut endless, mut different) = (0, 0, Vec::new());
-    for seed in 0..seeds {
+    for seed in first..first + seeds {
         let system = generator::system(seed);
         let text = system.text();
         let net = evaluation(&text).unwrap_or_else(|errors| panic!("seed {seed}: {errors:#?}\n{text}")).net().unwrap();
