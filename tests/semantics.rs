@@ -38,7 +38,8 @@ fn the_net_and_the_interpreter_give_the_same_chain() {
     let setting = |name, usual| std::env::var(name).map_or(usual, |it| it.parse().unwrap());
     let (first, seeds) = (setting("FAULTNET_FIRST_SEED", 0), setting("FAULTNET_SEEDS", 300));
     let (mut compared, mut endless, mut different) = (0, 0, Vec::new());
-    for seed in first..first + seeds {
+    // In the last of these, a guard that nothing hears must not keep a pulse up.
+    for seed in (first..first + seeds).chain([781]) {
         let system = generator::system(seed);
         let text = system.text();
         let net = evaluation(&text).unwrap_or_else(|errors| panic!("seed {seed}: {errors:#?}\n{text}")).net().unwrap();

@@ -119,9 +119,32 @@ impl Now<'_> {
         }
     }
 
+    fn mentions(&self, test: &Test, signal: Signal) -> bool {
+        match test {
+            Test::Not(inner) => self.mentions(inner, signal),
+            Test::AtLeast(_, parts) => parts.iter().any(|it| self.mentions(it, signal)),
+            _ => self.needs(test).contains(&signal),
+        }
+    }
+
+    /// Whether a transition of some machine depends on a guard's signal, directly or through other guards.
+    fn is_heard(&self, signal: Signal) -> bool {
+        let reacts = self.0.units.iter().any(|unit| {
+            unit.steps.iter().any(|step| match (step.1, &unit.guard_in) {
+                (Trigger::In(heard), Some((given, test))) => heard == *given && self.mentions(test, signal),
+                (Trigger::In(heard), None) => unit.senders.iter().any(|&it| self.signals(it, heard).contains(&signal)),
+                _ => false,
+            })
+        });
+        let mut guards = (0..self.0.units.len()).flat_map(|unit| [Signal::GuardOut(unit), Signal::GuardEvent(unit)]);
+        reacts
+            || self.0.switches.iter().any(|it| Signal::GuardEvent(it.1) == signal)
+            || guards.any(|it| self.guard(it).is_some_and(|(_, test)| self.mentions(test, signal)) && self.is_heard(it))
+    }
+
     fn guards_to_raise(&self) -> Vec<Signal> {
         let all = (0..self.0.units.len()).flat_map(|unit| [Signal::GuardOut(unit), Signal::GuardEvent(unit)]);
-        all.filter(|it| !self.1.up.contains(it) && self.has_cause(*it, false)).collect()
+        all.filter(|it| !self.1.up.contains(it) && self.has_cause(*it, false) && self.is_heard(*it)).collect()
     }
 
     fn guards_upstream(&self, signal: Signal) -> usize {
