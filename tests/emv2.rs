@@ -193,18 +193,22 @@ fn a_mapping_changes_the_type_on_a_path() {
     }
 }
 
-#[test]
-fn a_detection_switches_the_mode() {
-    let detecting = changed(
+/// A sender that is never repaired, and raises `alarm` once it has failed.
+fn detecting_sender() -> String {
+    changed(
         &sender(1.0, 0.0),
         "properties",
         "component error behavior detections Failed -[]-> alarm!; end component; properties",
-    );
+    )
+}
+
+#[test]
+fn a_detection_switches_the_mode() {
     let inside = "a, b: system Sender; r: system Receiver;
         connections x: port a.o -> r.i in modes (first); y: port b.o -> r.i in modes (second);
         modes first: initial mode; second: mode; first -[a.alarm]-> second;";
     assert_close(
-        &solve(&system(TWO, &(detecting + &receiver("i", "i {NoError}")), inside, "r.Failed"), "")["mttf"],
+        &solve(&system(TWO, &(detecting_sender() + &receiver("i", "i {NoError}")), inside, "r.Failed"), "")["mttf"],
         1.5,
     );
 }
@@ -252,16 +256,11 @@ fn the_pumps_in_isolation_fail_only_together() {
 #[test]
 fn a_rate_may_depend_on_the_mode() {
     // The spare fails at 0.5 while it waits, and at 2 once the first unit has failed.
-    let detecting = changed(
-        &sender(1.0, 0.0),
-        "properties",
-        "component error behavior detections Failed -[]-> alarm!; end component; properties",
-    );
     let inside = "a, b: system Sender; modes first: initial mode; second: mode; first -[a.alarm]-> second;";
     let with = |values: &str| {
         let property =
             format!("end composite; properties EMV2::OccurrenceDistribution => {values} applies to ^b@Failure;");
-        changed(&system("", &detecting, inside, "a.Failed and b.Failed"), "end composite;", &property)
+        changed(&system("", &detecting_sender(), inside, "a.Failed and b.Failed"), "end composite;", &property)
     };
     let waiting = "[OccurrenceRate => 0.5;] in modes (first)";
     for rest in ["[OccurrenceRate => 2.0;]", "[OccurrenceRate => 2.0;] in modes (second)"] {

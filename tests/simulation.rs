@@ -317,12 +317,18 @@ fn machine(moves: &[(&str, &str, &str)]) -> String {
 #[test]
 fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
     let (shock, wear, mend) = (("S0", "poisson 1e-15", "Failed"), "poisson 1e-4", "poisson 10");
-    let estimate = |moves: &[_], within: f64| {
+    let estimate = |moves: &[(&str, &str, &str)], within: f64| {
         let line = format!("simulate model.aadl --within {within} --rare --delta 0.001 --epsilon 0.1 --format json");
         solved(run_on(machine(moves), &line))
     };
-    // The Markov solver is the independent answer.
-    for moves in [
+    // At 10 and at 200 hours, from the exponential of each generator by mpmath with 60 digits.
+    let exact = [
+        [9.899814e-9, 1.9989618e-7],
+        [1.6655171e-10, 1.3134926e-6],
+        [4.3727927e-8, 1.8015792e-5],
+        [4.7641819e-9, 9.5240549e-8],
+    ];
+    let machines = [
         &[shock, ("S0", wear, "S1"), ("S1", mend, "S0"), ("S1", wear, "Failed")][..],
         &[shock, ("S0", wear, "S1"), ("S1", wear, "S2"), ("S2", wear, "Failed"), ("Failed", mend, "S0")],
         &[
@@ -340,12 +346,10 @@ fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
             ("S1", "fixed 0.999999999", "S2"),
             ("S2", mend, "S0"),
         ],
-    ] {
-        for within in [10.0, 200.0] {
-            let exact =
-                crate::support::solve(&machine(moves), &format!("--time {within}"))["at"][0]["unreliability"].clone();
-            assert_covers(&estimate(moves, within), exact.as_f64().unwrap());
-        }
+    ];
+    for (moves, [early, late]) in machines.into_iter().zip(exact) {
+        assert_covers(&estimate(moves, 10.0), early);
+        assert_covers(&estimate(moves, 200.0), late);
     }
     // A fault in the first 8.3 hours that is not mended within 1.7.
     let late = [
@@ -356,6 +360,6 @@ fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
     ];
     assert_covers(&estimate(&late, 10.0), 8.3e-4 * (-17f64).exp() + 1e-11);
     for (delay, want) in [("weibull (2, 1e5)", 1e-8), ("uniform (5, 5000005)", 1e-6), ("normal (70, 10)", 9.853e-10)] {
-        assert_covers(&estimate(&[shock, ("S0", &format!("nonstandard {delay}").leak()[..], "Failed")], 10.0), want);
+        assert_covers(&estimate(&[shock, ("S0", &format!("nonstandard {delay}"), "Failed")], 10.0), want);
     }
 }

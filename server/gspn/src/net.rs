@@ -169,6 +169,12 @@ impl Transition {
 }
 
 impl Net {
+    /// The root's places, and when each is marked, if that depends on the other places alone. Else there are none.
+    pub fn computed_places(&self) -> (Range<usize>, &[Condition<usize>]) {
+        let computed = self.root.zip(self.root_as_function.as_deref());
+        computed.map_or((0..0, &[]), |(root, wins)| (self.machines[root].places.clone(), wins))
+    }
+
     /// When a transition is enabled, priorities aside.
     pub fn enabling(&self, transition: usize) -> Condition<usize> {
         let own = &self.transitions[transition];

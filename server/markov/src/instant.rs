@@ -123,6 +123,7 @@ impl Settler<'_> {
     /// Runs the instant to its end. Nothing is returned if it has one outcome, which is then left in `marking`.
     #[inline]
     pub(crate) fn settle(&mut self) -> Result<Option<Rest>, Stuck> {
+        // Most timed steps enable nothing, and then the call of `run` is saved.
         if self.first_enabled().is_some() && self.run()? {
             return self.branch().map(Some);
         }

@@ -18,8 +18,7 @@ pub(crate) struct Part {
 
 /// The places and the transitions of each part. A root that is a function of the others is in none.
 pub(crate) fn split(net: &Net) -> Vec<(Vec<usize>, Vec<usize>)> {
-    let computed =
-        net.root.filter(|_| net.root_as_function.is_some()).map_or(0..0, |root| net.machines[root].places.clone());
+    let (computed, _) = net.computed_places();
     let mut joined = UnionFind::new(net.places.len());
     net.machines
         .iter()

@@ -114,8 +114,7 @@ impl Explored {
         let canonical = |marking: &mut [u64], scratch: &mut Vec<u64>| symmetry.canonical(marking, scratch);
         let canonical = (!symmetry.classes.is_empty()).then_some(&canonical as _);
         // A root that is a function of the rest is computed once for each state, and not after every step.
-        let computed = net.root.zip(net.root_as_function.as_ref()).filter(|_| stop_at.is_empty());
-        let places = computed.map_or(0..0, |(root, _)| net.machines[root].places.clone());
+        let (places, wins) = if stop_at.is_empty() { net.computed_places() } else { Default::default() };
         let mut space = StateSpace::explore(
             &Compiled::without(net, values, places.clone()),
             canonical,
@@ -123,7 +122,7 @@ impl Explored {
             control,
         )
         .complete()?;
-        if let Some((_, wins)) = computed {
+        if !wins.is_empty() {
             let tests: Vec<Test> = wins.iter().map(Test::new).collect();
             space.markings.rewrite(|marking| {
                 for (place, test) in places.clone().zip(&tests) {

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::dependability::{Assumption, Atom, Condition, Dependency, Hop, Link, Model, Subject};
-use crate::diagnostics::{Diagnostic, Severity, unsupported};
+use crate::diagnostics::unsupported;
 use crate::findings::Findings;
 use crate::hir::{self, Formula, Marker};
 use crate::instance::Instance;
@@ -103,9 +103,8 @@ impl Builder<'_, '_> {
         self.out.model.assumptions.push(Assumption { text, span });
     }
 
-    /// The model is valid, so this is a warning while it is edited. It is an error once numbers are asked for.
     fn refuse(&mut self, span: Span, what: &str, advice: &str) {
-        self.out.findings.report(Diagnostic { severity: Severity::Warning, ..unsupported::at(span, what, advice) });
+        self.out.findings.report(unsupported::until_evaluated(span, what, advice));
     }
 
     fn add_dependency(&mut self, dependency: Dependency) -> usize {

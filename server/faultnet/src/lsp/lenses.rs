@@ -1,11 +1,12 @@
 //! The code lenses that open the preview.
 
-use super::preview::PREVIEW;
-use super::state::Server;
-use super::systems::Target;
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{CodeLens, Command, Url};
+
+use super::preview::PREVIEW;
+use super::state::Server;
+use super::systems::Target;
 
 impl Server {
     pub(super) async fn lenses(&self, uri: Url) -> Result<Option<Vec<CodeLens>>> {

@@ -1,13 +1,14 @@
 //! The requests behind the measures view. docs/protocol.md describes their JSON.
 
-use super::state::Server;
-use super::systems::{Prepared, Target};
 use faultnet_ide::{Evaluation, Question};
 use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
+
+use super::state::Server;
+use super::systems::{Prepared, Target};
 
 const CURVE_POINTS: usize = 40;
 

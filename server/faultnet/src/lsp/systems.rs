@@ -1,17 +1,19 @@
 //! Finds the system that a request names, and evaluates it in the background.
 
-use super::convert::View;
-use super::progress::Reporter;
-use super::state::{Server, refusal};
+use std::path::PathBuf;
+
 use faultnet_ide::{Evaluation, findings};
 use faultnet_markov::{Control, Progress};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{File, Iteration, Root};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use std::path::PathBuf;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
+
+use super::convert::View;
+use super::progress::Reporter;
+use super::state::{Server, refusal};
 
 /// A root by its file and name. With no name, the first root that the file declares or is part of.
 #[derive(Clone, Deserialize, Serialize)]

@@ -1,10 +1,11 @@
 //! Where a new piece of text goes in a file, and how it is indented.
 
-use super::Edit;
-use crate::Snapshot;
 use faultnet_model::{File, Location, parse};
 use faultnet_syntax::ast::{self, AstNode};
 use faultnet_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
+
+use super::Edit;
+use crate::Snapshot;
 
 pub(super) struct Source<'a> {
     file: File,

@@ -26,13 +26,9 @@ struct Solved {
 
 /// The condition, over the places of the parts, that one of some places is marked.
 fn condition_of(net: &Net, places: &[usize]) -> When {
-    let computed =
-        net.root.zip(net.root_as_function.as_ref()).map(|(root, wins)| (net.machines[root].places.start, wins));
+    let (computed, wins) = net.computed_places();
     any_marked(places).substitute(&mut |place, _| {
-        computed
-            .and_then(|(first, wins)| wins.get(place.checked_sub(first)?))
-            .cloned()
-            .unwrap_or(Condition::Atom(place))
+        if computed.contains(&place) { wins[place - computed.start].clone() } else { Condition::Atom(place) }
     })
 }
 

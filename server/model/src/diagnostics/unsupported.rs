@@ -18,6 +18,11 @@ pub fn at(span: Span, what: &str, advice: &str) -> Diagnostic {
     CODE.at(span, format!("faultnet cannot evaluate {what}. {advice}"))
 }
 
+/// For a valid model: a warning while it is edited, and an error once numbers are asked for.
+pub(crate) fn until_evaluated(span: Span, what: &str, advice: &str) -> Diagnostic {
+    Diagnostic { severity: Severity::Warning, ..at(span, what, advice) }
+}
+
 pub(crate) fn when_evaluated(found: Diagnostic) -> Diagnostic {
     if found.code.name == CODE.name { Diagnostic { severity: Severity::Error, ..found } } else { found }
 }

@@ -5,7 +5,7 @@ use smol_str::format_smolstr;
 
 use super::{Instance, Route, Segment};
 use crate::dependability::Hop;
-use crate::diagnostics::{Diagnostic, Severity, unresolved_name, unsupported};
+use crate::diagnostics::{unresolved_name, unsupported};
 use crate::hir::{self, InModes, Life, Property, Value};
 use crate::items::Declaration;
 use crate::name::Key;
@@ -119,14 +119,14 @@ impl<'db> Instance<'db> {
     /// A virtual processor inside a processor is bound to it, and a virtual bus inside a bus.
     fn bind_virtual_parts(&self, table: &mut Table<'db>) {
         let category =
-            |component: usize| self.components[component].classifier.map(|it| &hir::classifier(self.db, it).category);
+            |component: usize| self.components[component].classifier.map(|it| &*hir::classifier(self.db, it).category);
         for (component, own) in self.components.iter().enumerate() {
             let Some((platform, (inner, outer))) =
                 own.parent.and_then(|it| Some((it, category(component).zip(category(it))?)))
             else {
                 continue;
             };
-            let kind = match &**inner {
+            let kind = match inner {
                 "virtual processor" if outer.ends_with("processor") => PROCESSOR,
                 "virtual bus" if outer.ends_with("bus") => CONNECTION,
                 _ => continue,
@@ -177,12 +177,11 @@ impl<'db> Instance<'db> {
             };
             let platforms = |giver| given(giver).iter().map(|it| (it.platform, it.hop.span)).collect::<Vec<_>>();
             if givers.iter().any(|it| platforms(it) != platforms(&givers[0])) {
-                let found = unsupported::at(
+                self.problems.push(unsupported::until_evaluated(
                     span,
                     "a connection whose parts are bound differently",
                     "Bind the connection itself.",
-                );
-                self.problems.push(Diagnostic { severity: Severity::Warning, ..found });
+                ));
             }
             let own = given(&givers[0]).into_iter().map(|it| Binding { bound: bound.clone(), ..it.clone() }).collect();
             table.insert((bound, CONNECTION), (None, own));

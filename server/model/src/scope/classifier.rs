@@ -122,22 +122,21 @@ pub(crate) fn members<'db>(
     members
 }
 
+/// The feature group type that `group` or its nearest ancestor is declared the inverse of.
+fn inverse_of<'db>(db: &'db Db, group: Declaration<'db>) -> Option<Declaration<'db>> {
+    let mut owners = lineage(db, group).declarations.iter();
+    owners.find_map(|&it| find(db, it, DeclarationKind::Classifier, hir::classifier(db, it).inverse_of.as_ref()?))
+}
+
 /// The feature group type that declares the features of `group`, and whether their directions are turned round.
 pub(crate) fn feature_source<'db>(db: &'db Db, group: Declaration<'db>) -> (Declaration<'db>, bool) {
     let has_features = members(db, group).values().any(|member| matches!(member.kind(), MemberKind::Feature(_)));
-    let inverse = lineage(db, group)
-        .declarations
-        .iter()
-        .filter(|_| !has_features)
-        .find_map(|&it| find(db, it, DeclarationKind::Classifier, hir::classifier(db, it).inverse_of.as_ref()?));
-    inverse.map_or((group, false), |source| (source, true))
+    inverse_of(db, group).filter(|_| !has_features).map_or((group, false), |source| (source, true))
 }
 
 /// The feature at the same position in the group that `group` is declared the inverse of.
 pub(crate) fn counterpart<'db>(db: &'db Db, group: Declaration<'db>, feature: &Key) -> Option<&'db Key> {
-    let mut owners = lineage(db, group).declarations.iter();
-    let inverse = owners
-        .find_map(|&it| find(db, it, DeclarationKind::Classifier, hir::classifier(db, it).inverse_of.as_ref()?))?;
+    let inverse = inverse_of(db, group)?;
     let features =
         |of| members(db, of).iter().filter(|(_, it)| matches!(it.kind(), MemberKind::Feature(_))).map(|it| it.0);
     features(inverse).nth(features(group).position(|it| it == feature)?)

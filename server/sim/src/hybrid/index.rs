@@ -3,7 +3,7 @@
 use faultnet_model::hybrid::{Network, Term, Trigger};
 
 /// What must be looked at again when a variable or a mode changes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reader {
     /// The flows and fault effects of a variable.
     Variable(usize),
@@ -42,7 +42,6 @@ impl<'n> Index<'n> {
         }
         for (own, automaton) in network.automata.iter().enumerate() {
             index.note(&automaton.active, Reader::Activity(own));
-            index.of_mode[own].push(Reader::Timing(own));
             for mode in &automaton.modes {
                 index
                     .fallible

@@ -1,12 +1,14 @@
 //! Reads the files that the paths on the command line stand for.
 
+use std::path::PathBuf;
+
+use faultnet_ide::Snapshot;
+use faultnet_model::file_diagnostics;
+
 use super::Session;
 use crate::cli::Stop;
 use crate::cli::arguments::System;
 use crate::project::{self, CONFIG_FILE, Problem};
-use faultnet_ide::Snapshot;
-use faultnet_model::file_diagnostics;
-use std::path::PathBuf;
 
 impl Session {
     /// The source files that paths stand for.

@@ -1,13 +1,14 @@
 //! Chooses the systems that a command is about.
 
+use faultnet_ide::Snapshot;
+use faultnet_model::diagnostics::Severity;
+use faultnet_model::{Root, file_diagnostics, nearest_name};
+
 use super::Session;
 use crate::cli::Stop;
 use crate::cli::arguments::System;
 use crate::cli::report::shown;
 use crate::project::Problem;
-use faultnet_ide::Snapshot;
-use faultnet_model::diagnostics::Severity;
-use faultnet_model::{Root, file_diagnostics, nearest_name};
 
 impl Session {
     /// The roots that the user named; else the project's; else the only one that can be meant.

@@ -1,13 +1,15 @@
 //! Lays the options of a command over the project's settings.
 
+use std::sync::Arc;
+
+use faultnet_ide::{Evaluation, Settings, Snapshot};
+use faultnet_model::dependability::Number;
+use faultnet_model::{Key, Root, listed, nearest_name};
+
 use super::Session;
 use crate::cli::Stop;
 use crate::cli::arguments::System;
 use crate::project::Problem;
-use faultnet_ide::{Evaluation, Settings, Snapshot};
-use faultnet_model::dependability::Number;
-use faultnet_model::{Key, Root, listed, nearest_name};
-use std::sync::Arc;
 
 impl Session {
     /// The project's settings with the values of `--set`. Reports the root's findings, and checks `--iteration`.

@@ -1,10 +1,11 @@
 //! The probability of a condition, from the distributions of the independent parts that it reads.
 
+use faultnet_gspn::Condition;
+use indexmap::IndexMap;
+
 use super::{Solved, When};
 use crate::chain::Chain;
 use crate::{Control, Failure};
-use faultnet_gspn::Condition;
-use indexmap::IndexMap;
 
 /// The most atoms in all the partly evaluated conditions that are kept at one time.
 const MOST_ATOMS: usize = 20_000_000;

@@ -1,5 +1,7 @@
 //! The measures of a system that is in parts, at one point of the values.
 
+use faultnet_gspn::Net;
+
 use super::combining::{Weights, evaluate};
 use super::{Solved, When, condition_of};
 use crate::chain::Chain;
@@ -9,7 +11,6 @@ use crate::measures::{self, FirstFailure, Measures, MeasuresAt, Subject, Times};
 use crate::parts::Part;
 use crate::solution::{Explored, Point, Request};
 use crate::{Control, Failure, Progress};
-use faultnet_gspn::Net;
 
 /// A chain, and the states in which it ends.
 type JointChain = (Explored, Vec<bool>);
@@ -68,9 +69,8 @@ impl PartSolver<'_> {
         }
         let still: Vec<Weights> =
             weights.iter().map(|it| Weights { classes: it.classes.clone(), ..Weights::default() }).collect();
-        for (wins, place) in
-            net.root_as_function.iter().flatten().zip(net.root.map_or(0..0, |root| net.machines[root].places.clone()))
-        {
+        let (computed, wins) = net.computed_places();
+        for (place, wins) in computed.zip(wins) {
             result.places[place] = evaluate(wins, parts, &still, control)?[1].min(1.0);
         }
         let Some(subject) = &request.subject else { return Ok(result) };

@@ -71,6 +71,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         Some(fitting.map(|(index, _)| index).collect())
     }
 
+    /// The types that can arrive at the propagation that an atom names, and that it asks for.
+    fn types_arriving(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<Token<'db>> {
+        let points = self.points_read(component, held, atom);
+        let arriving: indexmap::IndexSet<_> =
+            points.iter().filter_map(|it| self.arrivals.get(it)).flatten().map(|it| it.token.clone()).collect();
+        arriving.into_iter().filter(|it| self.matches(it, held.0, &atom.types)).collect()
+    }
+
     fn triggers(&mut self, component: usize, held: Held<'db>, rule: &'db ErrorRule) -> Vec<Trigger<'db>> {
         let view = &self.parts[component].view;
         let is_typed = |target: &Typed| {
@@ -90,15 +98,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             if let Some(events) = self.events_named(component, held, atom) {
                 all.extend(events.into_iter().map(Trigger::Event));
             } else if takes_types && !crate::hir::is_no_error(&atom.types) {
-                let points = self.points_read(component, held, atom);
-                let arriving: indexmap::IndexSet<_> =
-                    points.iter().filter_map(|it| self.arrivals.get(it)).flatten().map(|it| it.token.clone()).collect();
-                all.extend(
-                    arriving
-                        .into_iter()
-                        .filter(|it| self.matches(it, held.0, &atom.types))
-                        .map(|it| Trigger::Arrival(atom, it)),
-                );
+                all.extend(self.types_arriving(component, held, atom).into_iter().map(|it| Trigger::Arrival(atom, it)));
             } else {
                 all.push(Trigger::Formula(alternative));
             }
@@ -186,15 +186,13 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     fn types_in(&mut self, component: usize, held: Held<'db>, formula: &'db Formula<Typed>) -> Vec<Token<'db>> {
         let mut all = indexmap::IndexSet::new();
         for atom in formula.atoms().into_iter().filter(|it| !crate::hir::is_no_error(&it.types)) {
-            let mut tokens: Vec<Token> = match self.events_named(component, held, atom) {
-                Some(events) => events.iter().flat_map(|&it| self.parts[component].events[it].tokens.clone()).collect(),
-                None => {
-                    let points = self.points_read(component, held, atom);
-                    points.iter().filter_map(|it| self.arrivals.get(it)).flatten().map(|it| it.token.clone()).collect()
-                }
+            let Some(events) = self.events_named(component, held, atom) else {
+                all.extend(self.types_arriving(component, held, atom));
+                continue;
             };
-            tokens.retain(|it| self.matches(it, held.0, &atom.types));
-            all.extend(tokens);
+            let tokens: Vec<Token> =
+                events.iter().flat_map(|&it| self.parts[component].events[it].tokens.clone()).collect();
+            all.extend(tokens.into_iter().filter(|it| self.matches(it, held.0, &atom.types)));
         }
         all.into_iter().collect()
     }

@@ -7,9 +7,8 @@ use super::{Point, SecondAnnex};
 use crate::dependability::{Condition, Hop};
 use crate::diagnostics::unhandled_type;
 use crate::hir::{self, ItemKind, Usage};
-use crate::instance::{Bound, End, Route};
+use crate::instance::{Bound, Route};
 use crate::items::Declaration;
-use crate::name::Key;
 use crate::scope;
 
 /// The points at one end of a segment, with the position of that segment in its route.
@@ -68,7 +67,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 _ if points.is_empty() => {}
                 Some((first, inner)) => {
                     self.wire_along(route, *first..=position - 1, inner, &points, |it| it);
-                    self.assume_replaced(&points, inner, route.ends_open);
+                    if !route.ends_open {
+                        self.assume_replaced(&points, inner);
+                    }
                 }
                 None => {
                     if receivers.iter().any(|(_, entrance)| entrance[0].component == points[0].component) {
@@ -112,8 +113,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
     }
 
-    fn assume_replaced(&mut self, outer: &[Point], inner: &[Point], is_unheard: bool) {
-        for point in outer.iter().filter(|_| !is_unheard) {
+    fn assume_replaced(&mut self, outer: &[Point], inner: &[Point]) {
+        for point in outer {
             let Some((_, declared)) = self.declaration(point) else { continue };
             let (outer, inner) = (self.label(point.component), self.label(inner[0].component));
             let text = format!(
@@ -141,13 +142,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         for binding in
             instance.bindings.iter().filter(|it| it.bound == Bound::Member(segment.owner, segment.key.clone()))
         {
-            let at =
-                |component, name: &str, is_out| self.points_at(&End { component, feature: Key::new(name) }, is_out);
-            let platform = at(binding.platform, "bindings", true);
-            let ends: Vec<Point> = instance.ends(route).flat_map(|it| at(it.component, "connection", false)).collect();
+            let platform = self.binding_points(binding.platform, "bindings", true);
             if platform.is_empty() {
                 continue;
             }
+            let ends: Vec<Point> =
+                instance.ends(route).flat_map(|it| self.binding_points(it.component, "connection", false)).collect();
             let is_bound = self.builder.binding_active(binding);
             let bound = |wire: Wire<'db>| Wire {
                 hops: vec![binding.hop.clone()],

@@ -55,6 +55,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         points
     }
 
+    /// The points for a kind of binding, such as `bindings` or `processor`.
+    pub(super) fn binding_points(&self, component: usize, kind: &str, is_out: bool) -> Vec<Point> {
+        self.points_at(&End { component, feature: Key::new(kind) }, is_out)
+    }
+
     /// The components that the start of a path names, and what is left of it.
     pub(super) fn below<'p>(
         &self,
@@ -94,9 +99,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let Bound::Component(bound) = binding.bound else { continue };
             let own = if binding.kind == "function" { "binding" } else { binding.kind };
             for is_upwards in [true, false] {
-                let at =
-                    |component, name: &str, is_out| self.points_at(&End { component, feature: Key::new(name) }, is_out);
-                let (platform, user) = (at(binding.platform, "bindings", is_upwards), at(bound, own, !is_upwards));
+                let platform = self.binding_points(binding.platform, "bindings", is_upwards);
+                let user = self.binding_points(bound, own, !is_upwards);
                 if !platform.is_empty() && !user.is_empty() {
                     let active = self.builder.binding_active(binding).and(self.builder.active(bound));
                     let (from, to) = if is_upwards { (platform, user) } else { (user, platform) };
