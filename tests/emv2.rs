@@ -295,6 +295,29 @@ fn the_guidelines_hold_in_emv2() {
 }
 
 #[test]
+fn composite_states_that_pass_for_working_are_reported() {
+    let text = system("", &sender(1.0, 3.0), "a: system Sender; b: system Sender;", "a.Failed and b.Failed");
+    let text = changed(&text, &format!("{PORTS} flows f: error source o when Failed; end propagations;"), "");
+    let found = |rules: &str| {
+        run_on(changed(&text, "[a.Failed and b.Failed]-> Failed;", rules), "check model.aadl --format json").codes()
+    };
+    let (both_work, one_works) =
+        ("[a.Operational and b.Operational]-> Operational;", "[a.Operational or b.Operational]-> Operational;");
+    let (both_fail, one_fails) = ("[a.Failed and b.Failed]-> Failed;", "[a.Failed or b.Failed]-> Failed;");
+    for (rules, want) in [
+        ([both_work, both_fail], &["incomplete-state-mapping"][..]),
+        ([one_works, one_fails], &["overlapping-guards"]),
+        ([both_work, "[a.Failed or b.Faild]-> Failed;"], &["unresolved-name"]),
+        ([both_work, one_fails], &[]),
+        ([one_fails, one_works], &[]),
+        ([both_work, "[others]-> Failed;"], &[]),
+        ([both_fail, ""], &[]),
+    ] {
+        assert_eq!(found(&rules.concat()), want, "{rules:?}");
+    }
+}
+
+#[test]
 fn quick_fixes_mend_emv2() {
     let with = |transitions, properties: &str| alone("Failed: state;", transitions, properties, "u.Failed");
     let given = rates(&[("A", 1.0)]);

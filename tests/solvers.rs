@@ -5,7 +5,7 @@ use faultnet_markov::{Control, Reductions, Times};
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::support::{assert_close, evaluation, run_on, solve, solved};
+use crate::support::{assert_close, changed, evaluation, run_on, solve, solved};
 
 /// Units with the given failure rates, of which `needed` must be down for the system to be. A surge fails them all.
 pub(crate) fn fleet(rates: &[f64], repair: f64, surge: Option<f64>, needed: usize) -> String {
@@ -104,10 +104,42 @@ fn a_sweep_gives_each_point_its_own_answer() {
     }
 }
 
+#[test]
+fn outages_are_measured_across_independent_parts_or_named_as_missing() {
+    let rates: Vec<f64> = (1..=20).map(|it| f64::from(it) * 1e-3).collect();
+    // An outage of all units ends with the first repair.
+    let got = solve(&fleet(&rates[..15], 0.1, None, 15), "--time 0.5");
+    assert_eq!(got["independent_parts"], 15);
+    assert_close(&got["at"][0]["maintainability"], -(-15.0 * 0.1 * 0.5f64).exp_m1());
+    let got = solve(&fleet(&rates, 0.1, None, 1), "--time 0.5");
+    assert_eq!(got["at"][0]["maintainability"], Value::Null);
+    assert!(got["diagnostics"].to_string().contains("the maintainability is missing"), "{}", got["diagnostics"]);
+    assert_close(&got["mttf"], 1.0 / rates.iter().sum::<f64>());
+}
+
+#[test]
+fn parts_with_several_closed_classes_have_outages() {
+    // Each of two units is shelved for good with probability 1/2, and otherwise fails at rate 1 and is repaired at 3.
+    let text = fleet(&[1.0, 1.0], 3.0, None, 1);
+    let text = changed(
+        &text,
+        "Ok: initial error state; Failed: error state; Surge",
+        "New: initial error state; Ok, Shelved, Failed: error state; Use, Shelve: error event {Occurrence => poisson 1}; Surge",
+    );
+    let text =
+        changed(&text, "Failed -[Repair]-> Ok;", "Failed -[Repair]-> Ok; New -[Use]-> Ok; New -[Shelve]-> Shelved;");
+    let question = Question { reductions: Reductions::Always, ..Question::default() };
+    let got = json!(evaluation(&text).unwrap().solve(&question, Control::unlimited()).unwrap().results);
+    let (down, frequency) = (7.0 / 16.0 / 4.0 + 1.0 / 4.0 / 2.0, 9.0 / 8.0 / 4.0 + 3.0 / 4.0 / 2.0);
+    assert_eq!(got["independent_parts"], 2);
+    assert_close(&got["mttr"], down / frequency);
+    assert_close(&got["mtbf"], 0.75 / frequency);
+}
+
 fn assert_agree(reduced: &Value, whole: &Value) {
     match reduced {
         Value::Object(entries) => {
-            let skipped = ["accuracy", "tangible_states", "independent_parts", "lumped", "maintainability"];
+            let skipped = ["accuracy", "tangible_states", "independent_parts", "lumped"];
             entries
                 .iter()
                 .filter(|(key, _)| !skipped.contains(&key.as_str()))

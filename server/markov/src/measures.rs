@@ -49,6 +49,8 @@ pub struct Measures {
     pub mttr: Option<Estimate>,
     pub mtbf: Option<Estimate>,
     pub at: Vec<MeasuresAt>,
+    /// Why the maintainability is missing although failures recur, and with it the MTTR and the MTBF if they are none.
+    pub outages_missing: Option<Failure>,
     /// These can need a larger chain than the others, and then fail by themselves.
     pub first_failure: Result<FirstFailure, Failure>,
 }
@@ -57,7 +59,7 @@ pub struct Measures {
 pub struct MeasuresAt {
     pub availability: Estimate,
     pub unavailability: Estimate,
-    /// None if failures do not recur, or if the system was solved in parts.
+    /// None if failures do not recur in the long run.
     pub maintainability: Option<Estimate>,
 }
 
@@ -69,6 +71,26 @@ pub struct FirstFailure {
     pub reliability: Vec<[Estimate; 2]>,
     /// The safety and its complement at each time for all measures; empty if no state is catastrophic.
     pub safety: Vec<[Estimate; 2]>,
+}
+
+/// The measures of the outages in the long run. There are none if failures do not recur.
+#[derive(Default)]
+pub(crate) struct Outages {
+    pub(crate) mttr: Option<Estimate>,
+    pub(crate) mtbf: Option<Estimate>,
+    pub(crate) maintainability: Vec<Estimate>,
+}
+
+impl Outages {
+    /// Joins the maintainability at each time to the availability and the unavailability.
+    pub(crate) fn beside(&self, availabilities: impl IntoIterator<Item = [Estimate; 2]>) -> Vec<MeasuresAt> {
+        let at = |(index, [availability, unavailability]): (usize, [Estimate; 2])| MeasuresAt {
+            availability,
+            unavailability,
+            maintainability: self.maintainability.get(index).copied(),
+        };
+        availabilities.into_iter().enumerate().map(at).collect()
+    }
 }
 
 impl Times {
@@ -132,6 +154,40 @@ pub(crate) fn safety(
         .collect())
 }
 
+pub(crate) fn outages(
+    chain: &Chain,
+    long_run: &LongRun,
+    is_failed: &[bool],
+    times: &[f64],
+    control: Control,
+) -> Result<Outages, Failure> {
+    let (probabilities, accuracy) = (&long_run.probabilities, long_run.accuracy);
+    // Only closed classes that both fail and recover have a time between failures.
+    let is_mixed =
+        |class: &&Vec<u32>| class.iter().any(|&state| is_failed[state as usize] != is_failed[class[0] as usize]);
+    let cycling = || long_run.classes.iter().filter(is_mixed).flatten().map(|&state| state as usize);
+    let mut entries: std::collections::BTreeMap<u32, f64> = Default::default();
+    for from in cycling().filter(|&state| !is_failed[state]) {
+        chain
+            .successors(from)
+            .filter(|(to, _)| is_failed[*to])
+            .for_each(|(to, rate)| *entries.entry(to as u32).or_default() += probabilities[from] * rate);
+    }
+    let frequency = sum(entries.values().copied());
+    let per_failure = |time: f64| (frequency > 0.0).then(|| accuracy.and(accuracy).of(time / frequency));
+    let mut repairs = Vec::new();
+    if frequency > 0.0 && !times.is_empty() {
+        let mix: Vec<(u32, f64)> = entries.into_iter().map(|(state, flow)| (state, flow / frequency)).collect();
+        let is_working: Vec<bool> = is_failed.iter().map(|it| !it).collect();
+        repairs = Passage::new(chain, &mix, &is_working).by(times, false, "the maintainability", control)?;
+    }
+    Ok(Outages {
+        mttr: per_failure(sum(cycling().filter(|&state| is_failed[state]).map(|state| probabilities[state]))),
+        mtbf: per_failure(sum(cycling().map(|state| probabilities[state]))),
+        maintainability: repairs.iter().map(|it| it.accuracy.and(accuracy).probability(it.inside)).collect(),
+    })
+}
+
 pub(crate) fn of_subject(
     space: &StateSpace,
     chain: &Chain,
@@ -149,37 +205,8 @@ pub(crate) fn of_subject(
             .filter(|(_, it)| **it == wanted)
             .map(|(it, _)| *it)))
     };
-    // Only closed classes that both fail and recover have a time between failures.
-    let is_mixed =
-        |class: &&Vec<u32>| class.iter().any(|&state| is_failed[state as usize] != is_failed[class[0] as usize]);
-    let cycling = || long_run.classes.iter().filter(is_mixed).flatten().map(|&state| state as usize);
-    let mut entries: std::collections::BTreeMap<u32, f64> = Default::default();
-    for from in cycling().filter(|&state| !is_failed[state]) {
-        chain
-            .successors(from)
-            .filter(|(to, _)| is_failed[*to])
-            .for_each(|(to, rate)| *entries.entry(to as u32).or_default() += probabilities[from] * rate);
-    }
-    let frequency = sum(entries.values().copied());
-    let per_failure = |time: f64| (frequency > 0.0).then(|| accuracy.and(accuracy).of(time / frequency));
-    let mut repairs = Vec::new();
-    if frequency > 0.0 && !times.all_measures.is_empty() {
-        let mix: Vec<(u32, f64)> = entries.into_iter().map(|(state, flow)| (state, flow / frequency)).collect();
-        let is_working: Vec<bool> = is_failed.iter().map(|it| !it).collect();
-        repairs =
-            Passage::new(chain, &mix, &is_working).by(&times.all_measures, false, "the maintainability", control)?;
-    }
-    let at = distributions_at(chain, long_run, std::slice::from_ref(&is_failed), &times.all_measures, control)?
-        .into_iter()
-        .enumerate()
-        .map(|(index, splits)| {
-            let [availability, unavailability] = splits[0].estimates();
-            MeasuresAt {
-                availability,
-                unavailability,
-                maintainability: repairs.get(index).map(|it| it.accuracy.and(accuracy).probability(it.inside)),
-            }
-        });
+    let outages = outages(chain, long_run, &is_failed, &times.all_measures, control)?;
+    let at = distributions_at(chain, long_run, std::slice::from_ref(&is_failed), &times.all_measures, control)?;
     let first_failure = time_to_failure(chain, &is_failed, times, control).and_then(|mut first| {
         if !subject.catastrophic.is_empty() {
             first.safety = safety(chain, &space.marked_any(&subject.catastrophic), times, control)?;
@@ -189,9 +216,10 @@ pub(crate) fn of_subject(
     Ok(Measures {
         availability: share(false),
         unavailability: share(true),
-        mttr: per_failure(sum(cycling().filter(|&state| is_failed[state]).map(|state| probabilities[state]))),
-        mtbf: per_failure(sum(cycling().map(|state| probabilities[state]))),
-        at: at.collect(),
+        mttr: outages.mttr,
+        mtbf: outages.mtbf,
+        at: outages.beside(at.iter().map(|splits| splits[0].estimates())),
+        outages_missing: None,
         first_failure,
     })
 }

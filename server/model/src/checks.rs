@@ -4,7 +4,7 @@ use faultnet_syntax::TextSize;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::db::{Db, File, line_index, parse};
-use crate::diagnostics::{self, Diagnostic, Severity, syntax, unreachable_state};
+use crate::diagnostics::{self, Diagnostic, Severity, syntax, unreachable_state, unresolved_name, unsupported};
 use crate::findings::{Candidate, Reference};
 use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
 use crate::lower::standalone_behaviour;
@@ -86,7 +86,8 @@ pub fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     presentable(db, all)
 }
 
-/// Sorts findings, and drops those that only follow from a syntax error on their line or that advise on built-in text.
+/// Sorts findings, and drops those that only follow from a syntax error or an unknown name on their line, or that
+/// advise on built-in text.
 pub(crate) fn presentable(db: &Db, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let line =
         |it: &Diagnostic| (it.span.file, line_index(db, it.span.file).line_col(it.span.locate(db).range.start()).line);
@@ -94,6 +95,9 @@ pub(crate) fn presentable(db: &Db, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> 
         |it: &Diagnostic| it.code.name == syntax::CODE.name || it.code.name == diagnostics::limit::CODE.name;
     let broken: FxHashSet<_> = all.iter().filter(|it| is_syntax(it)).map(line).collect();
     all.retain(|it| broken.is_empty() || is_syntax(it) || !broken.contains(&line(it)));
+    let unresolved: FxHashSet<_> =
+        all.iter().filter(|it| it.code.name == unresolved_name::CODE.name).map(line).collect();
+    all.retain(|it| it.code.name != unsupported::CODE.name || !unresolved.contains(&line(it)));
     all.retain(|it| it.severity == Severity::Error || !it.span.file.is_builtin(db));
     all.sort_by_cached_key(|it| (it.span.file.path(db), it.span.locate(db).range.start(), it.code.name));
     all

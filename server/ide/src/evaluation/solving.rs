@@ -1,9 +1,11 @@
 //! Puts a question about a model to the solver, and names its answer.
 
 use faultnet_gspn::Net;
-use faultnet_markov::{Control, Estimate, Point, Reductions, Request, Solution, Subject, Times, Values, solve};
+use faultnet_markov::{
+    Control, Estimate, Failure, Point, Reductions, Request, Solution, Subject, Times, Values, solve,
+};
 use faultnet_model::dependability::{Machine, MachineKind};
-use faultnet_model::diagnostics::{Diagnostic, no_failed_state, unresolved_name};
+use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, unresolved_name};
 use faultnet_model::{Key, Name};
 use indexmap::IndexMap;
 
@@ -21,7 +23,7 @@ pub struct Question {
     pub is_brief: bool,
 }
 
-/// Results, with what solving found. An error among the diagnostics means that some measure is missing.
+/// Results, with what solving found. A measure that is missing has a diagnostic that names it.
 pub struct Measured {
     pub results: Results,
     pub diagnostics: Vec<Diagnostic>,
@@ -78,6 +80,21 @@ impl Evaluation {
             let mut diagnostic = self.explain(net, failure, control.limits).ok_or(Vec::new())?;
             diagnostic.message = format!("the MTTF and the reliability are missing: {}", diagnostic.message);
             diagnostics.push(diagnostic);
+        }
+        for measures in solution.points.iter().filter_map(|it| it.subject.as_ref()) {
+            let Some(failure) = &measures.outages_missing else { continue };
+            let missing = match (measures.mttr, question.times.all_measures.is_empty()) {
+                (Some(_), _) => "the maintainability is missing",
+                (None, true) => "the MTTR and the MTBF are missing",
+                (None, false) => "the MTTR, the MTBF and the maintainability are missing",
+            };
+            let mut diagnostic = match failure {
+                Failure::TooManyStates => limit::joint_chain(&self.model.root),
+                other => self.explain(net, other, control.limits).ok_or(Vec::new())?,
+            };
+            diagnostic.message = format!("{missing}: {}", diagnostic.message);
+            diagnostics.push(diagnostic);
+            break;
         }
         Ok((
             solution

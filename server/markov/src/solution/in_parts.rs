@@ -11,7 +11,7 @@ use super::{Explored, Reductions, Request, Solution, any_marked};
 use crate::parts::{Part, split};
 use crate::{Control, Failure};
 
-/// The whole chain is preferred up to this size, since it also gives the maintainability.
+/// Up to this size the whole chain is solved at once, and gives every measure.
 const WHOLE_CHAIN: f64 = 20_000.0;
 type When = Condition<usize>;
 
@@ -75,7 +75,8 @@ pub(super) fn solve(
     }
     // Parts that stand together in the condition are filled in together, which keeps its remainders few.
     parts.sort_by_cached_key(|it| it.part.places.iter().filter_map(|place| read.get_index_of(place)).min());
-    let mut solver = PartSolver { net, values, request, control, pieces: &pieces, parts: &parts, joint: [None, None] };
+    let mut solver =
+        PartSolver { net, values, request, control, pieces: &pieces, parts: &parts, joint: Default::default() };
     Ok(Some(Solution {
         states: parts.iter().map(|it| it.explored.space.len()).sum(),
         parts: parts.len(),

@@ -29,3 +29,11 @@ pub fn instant(root: &crate::Name) -> Diagnostic {
     );
     CODE.at(root.span, message)
 }
+
+/// Only a warning, since the main measures are there.
+pub fn joint_chain(root: &crate::Name) -> Diagnostic {
+    let message = format!(
+        "`{root}` was solved in independent parts, which together have too many states. `--no-reductions` solves them together, up to `states` under `[limits]` in faultnet.toml."
+    );
+    Diagnostic { severity: Severity::Warning, ..CODE.at(root.span, message) }
+}

@@ -1,12 +1,13 @@
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::{Atom, Condition, Model, witness};
+use crate::dependability::{Atom, Condition, Machine, MappingRule, Model, witness};
 use crate::hir::{Formula, Rule};
 
 pub(crate) const CODE: Code = Code {
     name: "overlapping-guards",
     severity: Severity::Warning,
     explanation: "Two rules of one guard can hold together. Both then apply, which is seldom meant: only an earlier `mask` \
-        wins over another rule.",
+        wins over another rule. Of the composite states of EMV2 the first that holds counts, which is reported if it hides a \
+        failed state.",
     example: &[[
         "Model => Sink.basic;",
         "Model => Sink.basic;\nGuard_In => Lost when command[Lost], «mask when command[Down]» applies to command;",
@@ -37,4 +38,28 @@ pub(crate) fn check(model: &Model, rules: &[(&Rule, Condition<Atom>)], found: &m
         );
         found.push(CODE.at(later.span, message).with_related([(earlier.span, "the other rule".into())]));
     }
+}
+
+/// Finds a rule for a failed state that loses to an earlier rule for a working one.
+pub(crate) fn check_composite(model: &Model, machine: &Machine, rules: &[MappingRule]) -> Option<Diagnostic> {
+    let rules = &rules[..rules.len().min(MOST_RULES)];
+    let is_failed = |rule: &MappingRule| machine.failed.contains(&rule.state);
+    let mut failures = rules.iter().enumerate().filter(|(_, it)| is_failed(it) && it.condition != Condition::TRUE);
+    failures.find_map(|(index, later)| {
+        let mut undecided = later.condition.clone();
+        for earlier in &rules[..index] {
+            if is_failed(earlier) {
+                undecided = undecided.and(!earlier.condition.clone());
+            } else if let Some(facts) = witness(model, &undecided.clone().and(earlier.condition.clone())) {
+                let message = format!(
+                    "this rule and the earlier one for `{0}` hold together{1}, so the state is then `{0}` and not `{2}`. Put this rule first, or make them exclude each other.",
+                    machine.states[earlier.state],
+                    model.describe_all(&facts),
+                    machine.states[later.state]
+                );
+                return Some(CODE.at(later.span, message).with_related([(earlier.span, "the other rule".into())]));
+            }
+        }
+        None
+    })
 }

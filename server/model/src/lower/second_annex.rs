@@ -21,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use types::Token;
 
 use super::{Builder, When};
-use crate::dependability::Hop;
+use crate::dependability::{Hop, MappingRule};
 use crate::hir::{ErrorRule, Item, ItemKind, RuleKind};
 use crate::items::Declaration;
 use crate::name::Key;
@@ -63,6 +63,8 @@ struct Part<'db> {
     /// The machine that its transitions move, and the one that others read; they differ if it is composite too.
     own_machine: Option<usize>,
     machine: Option<usize>,
+    /// Its composite states as they are written, if all of them were understood.
+    composite: Vec<MappingRule>,
 }
 
 struct SecondAnnex<'b, 'a, 'db> {
@@ -103,6 +105,7 @@ pub(super) fn lower(builder: &mut Builder) {
     annex.define_signals();
     all.rev().for_each(|component| annex.add_mode_transitions(component));
     annex.report_unused_occurrences();
+    annex.check_composites();
     annex.check_propagations();
     annex.builder.out.model.root_machine = annex.parts[0].machine;
 }

@@ -7,13 +7,23 @@ use super::{Solved, When, condition_of};
 use crate::chain::Chain;
 use crate::linear::{Accuracy, METHODS};
 use crate::long_run::{LongRun, long_run};
-use crate::measures::{self, FirstFailure, Measures, MeasuresAt, Subject, Times};
+use crate::measures::{self, FirstFailure, Measures, Outages, Subject, Times};
 use crate::parts::Part;
 use crate::solution::{Explored, Point, Request};
 use crate::{Control, Failure, Progress};
 
-/// A chain, and the states in which it ends.
+/// The whole joint chain is what solving in parts avoids, so it is built only up to this size.
+const MOST_JOINT_STATES: usize = 100_000;
+
+/// A chain, and the states in which its condition holds.
 type JointChain = (Explored, Vec<bool>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Joint {
+    UpToFailure,
+    UpToCatastrophe,
+    Whole,
+}
 
 pub(super) struct PartSolver<'a> {
     pub(super) net: &'a Net,
@@ -22,8 +32,8 @@ pub(super) struct PartSolver<'a> {
     pub(super) control: Control<'a>,
     pub(super) pieces: &'a [(Vec<usize>, Vec<usize>)],
     pub(super) parts: &'a [Solved],
-    /// The chains of the parts together, up to the first failure and up to the first catastrophe, with their ends.
-    pub(super) joint: [Option<Result<JointChain, Failure>>; 2],
+    /// The chains of the parts together, by `Joint`, once they are needed.
+    pub(super) joint: [Option<Result<JointChain, Failure>>; 3],
 }
 
 impl PartSolver<'_> {
@@ -81,20 +91,23 @@ impl PartSolver<'_> {
         });
         let per_failure =
             |time: f64| (frequency > 0.0 && is_ergodic).then(|| accuracy.and(accuracy).of(time / frequency));
-        let at = self.at_times(&failed, &chains, &long_runs, &request.times.all_measures)?;
+        let mut outages = Outages { mttr: per_failure(down), mtbf: per_failure(1.0), maintainability: Vec::new() };
+        let mut outages_missing = None;
+        // How an outage ends, and in which closed classes there are outages, does not follow from each part alone.
+        if frequency > 0.0 && (!is_ergodic || !request.times.all_measures.is_empty()) {
+            match self.joint_outages(point, &failed) {
+                Ok(joint) if is_ergodic => outages.maintainability = joint.maintainability,
+                Ok(joint) => outages = joint,
+                Err(failure) => outages_missing = Some(failure),
+            }
+        }
         result.subject = Some(Measures {
             availability: accuracy.probability(up),
             unavailability: accuracy.probability(down),
-            mttr: per_failure(down),
-            mtbf: per_failure(1.0),
-            at: at
-                .into_iter()
-                .map(|[availability, unavailability]| MeasuresAt {
-                    availability,
-                    unavailability,
-                    maintainability: None,
-                })
-                .collect(),
+            mttr: outages.mttr,
+            mtbf: outages.mtbf,
+            at: outages.beside(self.at_times(&failed, &chains, &long_runs, &request.times.all_measures)?),
+            outages_missing,
             first_failure: self.first_failure(point, subject, up, &chains, &long_runs),
         });
         control.check().map(|()| result)
@@ -165,19 +178,28 @@ impl PartSolver<'_> {
                 safety: Vec::new(),
             }
         } else {
-            let (explored, is_failed) = self.joint(0, &failed)?;
+            let (explored, is_failed) = self.joint(Joint::UpToFailure, &failed)?;
             measures::time_to_failure(&explored.space.chain(point), is_failed, times, control)?
         };
         if !subject.catastrophic.is_empty() && !times.all_measures.is_empty() {
-            let (explored, is_catastrophic) = self.joint(1, &condition_of(self.net, &subject.catastrophic))?;
+            let (explored, is_catastrophic) =
+                self.joint(Joint::UpToCatastrophe, &condition_of(self.net, &subject.catastrophic))?;
             first.safety = measures::safety(&explored.space.chain(point), is_catastrophic, times, control)?;
         }
         Ok(first)
     }
 
-    fn joint(&mut self, slot: usize, end: &When) -> Result<&JointChain, Failure> {
+    fn joint_outages(&mut self, point: usize, failed: &When) -> Result<Outages, Failure> {
+        let (times, control) = (&self.request.times.all_measures, self.control);
+        let (explored, is_failed) = self.joint(Joint::Whole, failed)?;
+        let chain = explored.space.chain(point);
+        measures::outages(&chain, &long_run(&chain, &METHODS, control)?, is_failed, times, control)
+    }
+
+    /// The chain of the parts that a condition reads.
+    fn joint(&mut self, which: Joint, condition: &When) -> Result<&JointChain, Failure> {
         let explore = || {
-            let read: rustc_hash::FxHashSet<usize> = end.atoms().into_iter().map(|(place, _)| place).collect();
+            let read: rustc_hash::FxHashSet<usize> = condition.atoms().into_iter().map(|(place, _)| place).collect();
             let relevant = self.pieces.iter().filter(|(places, _)| places.iter().any(|place| read.contains(place)));
             let (mut places, transitions): (Vec<usize>, Vec<usize>) = (
                 relevant.clone().flat_map(|it| it.0.clone()).collect(),
@@ -185,14 +207,19 @@ impl PartSolver<'_> {
             );
             places.sort_unstable();
             let part = Part::new(self.net, self.values, places, transitions);
-            let end = vec![part.localised(end)];
-            let explored = Explored::new(&part.net, &part.values, Some(&end), &end, self.control)
+            let observed = vec![part.localised(condition)];
+            let (mut stop_at, mut control) = (&observed[..], self.control);
+            if which == Joint::Whole {
+                stop_at = &[];
+                control.limits.states = control.limits.states.min(MOST_JOINT_STATES);
+            }
+            let explored = Explored::new(&part.net, &part.values, Some(&observed), stop_at, control)
                 .map_err(|it| part.global_failure(it))?;
-            let has_ended = (0..explored.space.len())
-                .map(|state| end[0].holds(&|place| explored.space.is_marked(state, place)))
+            let holds = (0..explored.space.len())
+                .map(|state| observed[0].holds(&|place| explored.space.is_marked(state, place)))
                 .collect();
-            Ok((explored, has_ended))
+            Ok((explored, holds))
         };
-        self.joint[slot].get_or_insert_with(explore).as_ref().map_err(Failure::clone)
+        self.joint[which as usize].get_or_insert_with(explore).as_ref().map_err(Failure::clone)
     }
 }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
+
 use super::SecondAnnex;
 use super::machines::Step;
 use crate::dependability::{Atom, Condition, MappingRule};
-use crate::diagnostics::ignored_declaration;
+use crate::diagnostics::{ignored_declaration, incomplete_state_mapping, overlapping_guards};
 use crate::hir::{Formula, RuleKind, Typed};
-use crate::lower::{When, condition_of};
+use crate::lower::{LAST_ITERATION, When, condition_of};
 use crate::scope::Held;
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
@@ -52,7 +54,15 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     pub(super) fn add_composite(&mut self, component: usize, steps: &[Step<'db>]) {
         let (own, label) = (self.parts[component].own_machine, self.label(component));
         let Some(machine) = self.parts[component].machine.filter(|&it| own != Some(it)) else { return };
+        let findings_before = self.builder.out.findings.diagnostics.len();
         let (mut rules, span) = (self.composite_rules(component), self.builder.out.model.machines[machine].span);
+        // A rule that was not understood would look like a gap.
+        if self.builder.out.findings.diagnostics.len() == findings_before
+            && rules.len() == self.rules(component, RuleKind::Composite).len()
+            && !self.parts[component].view.is_incomplete
+        {
+            self.parts[component].composite = rules.clone();
+        }
         if rules.iter().filter(|it| it.condition != Condition::TRUE).map(|it| it.state).collect::<BTreeSet<_>>().len()
             > 1
         {
@@ -80,6 +90,28 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             rules = rules.into_iter().flat_map(overriding).collect();
         }
         self.builder.out.model.machines[machine].mapping = rules;
+    }
+
+    /// Warns of gaps and overlaps that count a system as working.
+    pub(super) fn check_composites(&mut self) {
+        let out = &mut self.builder.out;
+        if !out.missing.is_empty() || self.builder.iteration != LAST_ITERATION {
+            return;
+        }
+        let mut checked = FxHashSet::default();
+        for part in self.parts.iter().filter(|it| !it.composite.is_empty()) {
+            let rules = &part.composite;
+            let Some(machine) = part.machine.map(|it| &out.model.machines[it]) else { continue };
+            if checked.insert(rules.iter().map(|it| it.span).collect::<Vec<_>>()) {
+                out.findings.diagnostics.extend(overlapping_guards::check_composite(&out.model, machine, rules));
+                // With transitions of its own, it has a state where no rule holds.
+                if part.own_machine.is_none() {
+                    out.findings
+                        .diagnostics
+                        .extend(incomplete_state_mapping::check_composite(&out.model, machine, rules));
+                }
+            }
+        }
     }
 
     /// A transition from a state that only a composite rule enters can never fire.
