@@ -2,6 +2,7 @@
 
 mod cases;
 mod gates;
+mod twins;
 
 use faultnet_model::Span;
 use faultnet_model::dependability::{Condition, Expression};

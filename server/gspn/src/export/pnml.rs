@@ -63,6 +63,7 @@ pub fn iso_pnml(net: &PlainNet, parameters: &Parameters) -> Result<String, Refus
 
 /// Storm cuts the first eight characters off a marking, takes no symbols, and calls inhibitors `inhibition`.
 pub fn storm_pnml(net: &PlainNet, parameters: &Parameters) -> Result<String, Refusal> {
+    let net = &net.without_twins();
     let (transitions, frames) = (rated(net, parameters)?, Layout::of_all(net));
     let at = |node: usize| {
         format!("<graphics><position x=\"{:.0}\" y=\"{:.0}\"/></graphics>", frames[node].x, frames[node].y)

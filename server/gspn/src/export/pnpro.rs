@@ -12,6 +12,7 @@ const GRID: f64 = 12.0;
 
 /// A symbol with a value becomes a constant, and one without an open parameter.
 pub fn pnpro(net: &PlainNet, parameters: &Parameters) -> Result<String, Refusal> {
+    let net = &net.without_twins();
     let (transitions, frames) = (rated(net, parameters)?, Layout::of_all(net));
     let at = |node: usize| {
         format!("x=\"{}\" y=\"{}\"", (frames[node].x / GRID).round(), (frames[node].y / GRID).round() + 3.0)
