@@ -55,6 +55,41 @@ fn all_counts_the_elements_of_an_array() {
 }
 
 #[test]
+fn a_counted_operand_is_taken_for_each_element_of_its_array() {
+    let inside = "r: device Src[3]; q: device Src[3]; a: device Src;";
+    for (failed, want) in [
+        ("2 ormore ((r.Failed))", 0.028),
+        ("2 ormore (r.Failed or r.Worn)", 0.028),
+        ("2 ormore (a.Failed and r.Failed)", 0.0028),
+        ("2 ormore (a.Failed, 1 ormore (r.Failed))", 0.0271),
+    ] {
+        assert_fails(want, "", inside, failed);
+    }
+    for failed in ["2 ormore (r.Failed and q.Failed)", "2 ormore (r.Failed and 1 ormore (r.Worn))"] {
+        assert!(run("", inside, failed, "").codes().contains(&"unsupported".into()), "{failed}");
+    }
+}
+
+#[test]
+fn alternatives_that_hold_together_share_one_draw() {
+    for condition in ["i or j", "1 ormore (i, j)", "i {A} or i {A, B}"] {
+        let body = format!(
+            "error propagations i: in propagation {{A, B}}; j: in propagation {{A, B}}; end propagations;
+            component error behavior transitions Ok -[{condition}]-> (Failed with 0.3, same state with others); end component;"
+        );
+        let receiver = format!("device Two features i: in data port; j: in data port; {} end Two;", annex(&body));
+        let inside = "s: device Src; r: device Two; connections c: port s.o -> r.i; d: port s.o -> r.j;";
+        assert_fails(0.1 * 0.3, &receiver, inside, "r.Failed");
+    }
+}
+
+#[test]
+fn a_unit_on_a_mean_is_not_dropped() {
+    let mean = "EMV2::OccurrenceDistribution => [MeanValue => 30.0 min; Distribution => Exponential;] applies to ^s@e;";
+    assert_eq!(run("", "s: device Src;", "s.Failed", mean).codes().iter().filter(|it| *it == "unsupported").count(), 1);
+}
+
+#[test]
 fn own_transitions_count_beside_composite_states() {
     let with = |transition: &str, composite: &str| {
         let body = format!(

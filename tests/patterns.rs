@@ -68,6 +68,54 @@ fn a_repaired_pair_fails_when_both_are_down_or_a_failure_goes_unnoticed() {
     }
 }
 
+/// A receiver that fails for good when it hears `Lost` from a pattern.
+fn hearing(pattern: &str, port: &str, declarations: &str) -> Value {
+    let text = format!(
+        "package Mine public with Redundancy_Patterns; annex Error_Model {{**
+           error model M features Ok: initial error state; Failed: error state; Lost: in error propagation; end M;
+           error model implementation M.i transitions Ok -[in Lost]-> Failed; end M.i; **}}; {declarations}
+         system User features input: in event data port; annex Error_Model {{** Model => M.i; **}}; end User;
+         system Top end Top; system implementation Top.impl subcomponents pair: system {pattern}; user: system User;
+         connections c: port pair.{port} -> user.input; annex Error_Model {{** Model => Redundancy_Patterns::Service;
+           Derived_State_Mapping => Failed when user[Failed], Delivered when others; **}}; end Top.impl; end Mine;"
+    );
+    let has_decider = !pattern.contains("Active");
+    let is_repaired = !pattern.ends_with("cold") && !pattern.ends_with("warm");
+    let values = [
+        (true, format!("replica_failure={FAILURE} --set coverage=1")),
+        (is_repaired, format!("replica_repair={REPAIR}")),
+        (has_decider, "decider_failure=0".into()),
+        (has_decider && is_repaired, "decider_repair=1".into()),
+    ];
+    solve(&text, &values.iter().filter(|it| it.0).map(|it| format!("--set {} ", it.1)).collect::<String>())
+}
+
+#[test]
+fn a_failover_is_not_heard_as_a_failure() {
+    let repaired = (3.0 * FAILURE + REPAIR) / (2.0 * FAILURE * FAILURE);
+    for (pattern, want) in [
+        ("Standby.cold", 2.0 / FAILURE),
+        ("Standby.warm", 1.5 / FAILURE),
+        ("Standby.hot", repaired),
+        ("Standby.hot_with_replica_modes", repaired),
+        ("Active_Redundancy.pair", repaired),
+        ("Active_Redundancy.pair_with_replica_modes", repaired),
+    ] {
+        let got = hearing(&format!("Redundancy_Patterns::{pattern}"), "output", "");
+        assert_close(&got["mttf"], want);
+        assert_eq!(got["assumptions"], serde_json::json!([]), "{pattern}");
+    }
+}
+
+#[test]
+fn a_failover_that_is_heard_is_listed_as_an_assumption() {
+    let leaking = "system Pair extends Redundancy_Patterns::Standby features raw: out event data port; end Pair;
+        system implementation Pair.hot extends Redundancy_Patterns::Standby.hot end Pair.hot;";
+    let got = hearing("Pair.hot", "raw", leaking);
+    assert_close(&got["mttf"], 1.0 / FAILURE);
+    assert!(got["assumptions"].to_string().contains("derived before modes switch"), "{}", got["assumptions"]);
+}
+
 #[test]
 fn one_crew_repairs_one_machine_at_a_time() {
     let (ratio, values) = (FAILURE / REPAIR, [("machine_failure", FAILURE), ("machine_repair", REPAIR)]);

@@ -105,6 +105,22 @@ fn a_sweep_gives_each_point_its_own_answer() {
 }
 
 #[test]
+fn a_sweep_tells_a_component_from_an_error_model_of_its_name() {
+    let text = fleet(&[1.0, 1.0], 9.0, None, 2).replace("u0", "wear");
+    for (name, want) in [("wear", 0.5 * 0.1), ("WEAR", 0.5 * 0.1), ("Wear", 0.5 * 0.5)] {
+        let swept =
+            solved(run_on(&text, &format!("sweep model.aadl --vary {name}.Fault=1..9 --steps 2 --format json")));
+        assert_close(&swept["curves"][0]["values"][1], want);
+    }
+}
+
+#[test]
+fn a_negated_array_is_counted_by_its_elements() {
+    let text = changed(&fleet(&[1.0], 9.0, None, 2), "u0: device Load;", "u0: device Load[3];");
+    assert_close(&solve(&changed(&text, "(u0[Failed])", "(not u0[Ok])"), "")["unavailability"], 0.028);
+}
+
+#[test]
 fn outages_are_measured_across_independent_parts_or_named_as_missing() {
     let rates: Vec<f64> = (1..=20).map(|it| f64::from(it) * 1e-3).collect();
     // An outage of all units ends with the first repair.

@@ -2,14 +2,17 @@
 
 mod behaviour;
 mod first_annex;
+mod formulas;
 mod guard_cycles;
 mod modes;
+mod passing_states;
 mod second_annex;
 
 use std::rc::Rc;
 
 pub(crate) use behaviour::{ALL_MODES, Behaviour, Step};
 pub(crate) use first_annex::{Unmatched, standalone_behaviour};
+use formulas::condition_of;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -17,7 +20,7 @@ use crate::db::Db;
 use crate::dependability::{Assumption, Atom, Condition, Dependency, Hop, Link, Model, Subject};
 use crate::diagnostics::unsupported;
 use crate::findings::Findings;
-use crate::hir::{self, Formula, Marker};
+use crate::hir::{self, Marker};
 use crate::instance::Instance;
 use crate::items::Declaration;
 use crate::name::Name;
@@ -89,6 +92,7 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
     }
     let Lowered { model, findings, .. } = &mut builder.out;
     guard_cycles::check(model, findings);
+    passing_states::assume(model);
     model.assumptions =
         std::mem::take(&mut model.assumptions).into_iter().collect::<IndexSet<_>>().into_iter().collect();
     builder.out
@@ -127,36 +131,6 @@ impl Builder<'_, '_> {
     fn classifier_name(&self, component: usize) -> smol_str::SmolStr {
         let classifier = self.instance.components[component].classifier;
         classifier.map_or_else(|| self.instance.label(component), |it| it.name(self.db).clone())
-    }
-}
-
-/// The condition that a formula stands for. An atom gives several conditions if it reads an array: any of them makes
-/// it hold, and each counts by itself in `ormore`, `orless` and `all`. `atom` is told whether it is counted:
-/// only then is an array of ports taken apart, so that "nothing is shown there" means the whole array.
-fn condition_of<'f, A>(
-    formula: &'f Formula<A>,
-    others: &When,
-    atom: &mut impl FnMut(&'f A, bool) -> Vec<When>,
-) -> When {
-    let mut counted = |parts: &'f [Formula<A>]| -> Vec<When> {
-        let part = |part: &'f Formula<A>| match part {
-            Formula::Atom(it) => atom(it, true),
-            _ => vec![condition_of(part, others, atom)],
-        };
-        parts.iter().flat_map(part).collect()
-    };
-    match formula {
-        Formula::Others => others.clone(),
-        Formula::OrMore(count, parts) => Condition::at_least(*count, counted(parts)),
-        Formula::OrLess(count, parts) => !Condition::at_least(count.saturating_add(1), counted(parts)),
-        Formula::AllBut(spared, parts) => {
-            let parts = counted(parts);
-            Condition::at_least(parts.len().saturating_sub(*spared), parts)
-        }
-        Formula::Or(parts) => Condition::any(parts.iter().map(|part| condition_of(part, others, atom))),
-        Formula::And(parts) => Condition::all(parts.iter().map(|part| condition_of(part, others, atom))),
-        Formula::Not(inner) => !condition_of(inner, others, atom),
-        Formula::Atom(it) => Condition::any(atom(it, false)),
     }
 }
 

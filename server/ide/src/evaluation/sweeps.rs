@@ -55,7 +55,33 @@ impl Variants {
     }
 }
 
+/// An event that is to be varied.
+struct Wanted {
+    key: Key,
+    is_of_component: bool,
+    is_found: bool,
+}
+
+impl Wanted {
+    /// The first of an occurrence's names is the one by its component.
+    fn is_among(&self, names: &[String]) -> bool {
+        names.iter().take(if self.is_of_component { 1 } else { names.len() }).any(|it| Key::new(it) == self.key)
+    }
+}
+
+fn type_of(error_model: &str) -> &str {
+    error_model.split('.').next().unwrap_or_default()
+}
+
 impl Evaluation {
+    fn wanted(&self, name: &str) -> Wanted {
+        let (owner, machines) = (name.rsplit_once('.').map(|it| it.0), &self.model.machines);
+        let is_model = machines.iter().any(|it| [it.model.as_str(), type_of(&it.model)].map(Some).contains(&owner));
+        let names =
+            |path: &str| owner.is_some_and(|owner| owner == path || !is_model && Key::new(owner) == Key::new(path));
+        Wanted { key: Key::new(name), is_of_component: machines.iter().any(|it| names(&it.path)), is_found: false }
+    }
+
     fn variants(&self) -> Variants {
         let mut all: IndexMap<_, Vec<Span>> = IndexMap::new();
         for (path, feature, occurrence) in self.model.occurrences() {
@@ -71,7 +97,8 @@ impl Evaluation {
     }
 
     /// `name` is a symbol, or an event or out propagation: `Fault` everywhere, `cpu.Fault` in one component, or
-    /// `Hardware.Fault` in all with that error model. Several of these may be joined by `+`.
+    /// `Hardware.Fault` in all with that error model. Several of these may be joined by `+`. Where a component and an
+    /// error model differ only in letter case, the error model must be spelt as it is declared.
     fn varying(&self, name: &str) -> Result<(Evaluation, Key), Diagnostic> {
         let symbols =
             self.model.occurrences().flat_map(|(.., it)| it.distribution.expressions()).flat_map(|it| it.symbols());
@@ -79,23 +106,20 @@ impl Evaluation {
         if known.iter().any(|it| Key::new(it) == Key::new(name)) {
             return Ok((self.clone(), Key::new(name)));
         }
-        let (mut model, mut wanted) = (
-            Arc::unwrap_or_clone(self.model.clone()),
-            name.split('+').map(|it| (Key::new(it.trim()), false)).collect::<Vec<_>>(),
-        );
+        let mut model = Arc::unwrap_or_clone(self.model.clone());
+        let mut wanted: Vec<Wanted> = name.split('+').map(|it| self.wanted(it.trim())).collect();
         let (variants, mut is_ambiguous) = (self.variants(), false);
         model.for_each_occurrence_mut(|[path, model], feature, occurrence| {
-            let owners = [path, model, model.split('.').next().unwrap_or_default()];
+            let owners = [path, model, type_of(model)];
             let names: Vec<String> =
                 owners.iter().map(|owner| format!("{owner}.{feature}")).chain([feature.to_string()]).collect();
             let suffix = variants.suffix(path, feature, occurrence.span);
-            is_ambiguous |=
-                !suffix.is_empty() && wanted.iter().any(|(key, _)| names.iter().any(|it| Key::new(it) == *key));
+            is_ambiguous |= !suffix.is_empty() && wanted.iter().any(|it| it.is_among(&names));
             let names: Vec<String> = names.into_iter().map(|it| it + &suffix).collect();
             let symbol = Expression::Symbol(Arc::new(Name::new(VARIED, occurrence.span)));
             if let Some(value) = varied(&mut occurrence.distribution) {
-                for (_, is_found) in wanted.iter_mut().filter(|(key, _)| names.iter().any(|it| Key::new(it) == *key)) {
-                    (*value, *is_found) = (symbol.clone(), true);
+                for it in wanted.iter_mut().filter(|it| it.is_among(&names)) {
+                    (*value, it.is_found) = (symbol.clone(), true);
                 }
                 known.extend(names);
             }
@@ -105,7 +129,7 @@ impl Evaluation {
             let advice = "Add `#1` or `#2` to the name, for its first or its second in the text.";
             return Err(unsupported::at(model.root.span, &what, advice));
         }
-        if wanted.iter().any(|(_, is_found)| !is_found) {
+        if wanted.iter().any(|it| !it.is_found) {
             return Err(unresolved_name::asked_for(
                 &model.root,
                 name,

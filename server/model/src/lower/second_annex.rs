@@ -6,6 +6,7 @@
 mod associations;
 mod composite;
 mod conditions;
+mod draws;
 mod flows;
 mod guidelines;
 mod machines;

@@ -74,6 +74,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         condition_of(formula, others, &mut |reading, is_counted| {
             self.read(actor, applied, reading, purpose, is_counted)
         })
+        .or_refused(self.builder)
     }
 
     /// The condition of each rule as it is written. `others` means that no rule without `others` holds.

@@ -44,8 +44,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 }
             }
             let mut atom = |atom, is_counted| self.composite_atom(component, held, atom, is_counted);
-            let condition =
-                rule.condition.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::TRUE, &mut atom));
+            let condition = rule.condition.as_ref().map(|it| condition_of(it, &Condition::TRUE, &mut atom));
+            let condition = condition.map_or(Condition::TRUE, |it| it.or_refused(self.builder));
             mapping.push(MappingRule { state, condition, span: held.1.span });
         }
         mapping

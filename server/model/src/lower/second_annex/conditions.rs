@@ -104,7 +104,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 Some(events) => vec![self.events_outside_transitions(component, atom, &events)],
                 None => self.propagation_holds(component, held, atom, is_counted),
             };
-            let holds = formula.as_ref().map_or(Condition::TRUE, |it| condition_of(it, &Condition::FALSE, &mut atom));
+            let holds = formula.as_ref().map(|it| condition_of(it, &Condition::FALSE, &mut atom));
+            let holds = holds.map_or(Condition::TRUE, |it| it.or_refused(self.builder));
             if let Cause::Guard { condition, .. } = &mut self.builder.out.model.signals[signal].cause {
                 *condition = in_state.and(holds);
             }

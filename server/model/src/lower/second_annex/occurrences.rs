@@ -28,6 +28,13 @@ pub(super) struct Happening<'db> {
 impl<'db> SecondAnnex<'_, '_, 'db> {
     pub(super) fn number(&mut self, from: Declaration<'db>, term: &'db Term) -> Option<Expression> {
         let (_, value, is_negated) = scope::follow_constants(self.builder.db, from, term);
+        if matches!(value.value, Value::Number(_, Some(_))) {
+            self.builder.refuse(
+                term.span,
+                "a unit on a rate, a mean or a probability",
+                "Write it in the project's time unit.",
+            );
+        }
         let number = value.literal().map(|it| Expression::Number(if is_negated { -it } else { it }));
         if number.is_none() {
             self.builder.refuse(term.span, "a value that is neither a number nor a constant", "Write a number.");

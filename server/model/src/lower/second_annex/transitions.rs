@@ -1,17 +1,18 @@
 //! Steps as moves and reactions.
 //!
 //! A timed event that fires a transition by itself is a move. Any other event gets a machine that remembers it until
-//! the state is left, and a branch that follows a condition gets a machine that makes the draw.
+//! the state is left.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::SecondAnnex;
+use super::draws::Way;
 use super::machines::{Step, Trigger};
 use super::occurrences::Happening;
-use super::origins::{OCCURRED, SPARED, WAITING};
+use super::origins::{OCCURRED, WAITING};
 use crate::dependability::{
-    Atom, Condition, Dependency, DependencyClass, Distribution, Machine, MachineKind, Move, Occurrence, Reaction,
-    ReactionKind,
+    Atom, Condition, Dependency, DependencyClass, Distribution, Move, Occurrence, Reaction, ReactionKind,
 };
 use crate::lower::{When, condition_of, signals_in};
 use crate::name::Name;
@@ -34,14 +35,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
     }
 
-    fn react(&mut self, machine: usize, (from, to): (usize, usize), condition: When, like: &Reaction) {
+    pub(super) fn react(&mut self, machine: usize, (from, to): (usize, usize), condition: When, like: &Reaction) {
         if from != to && !condition.is_false() {
             self.builder.out.model.machines[machine].reactions.push(Reaction { from, to, condition, ..like.clone() });
         }
     }
 
     /// A reaction that keeps the books, and so goes before those of the model.
-    fn upkeep(name: &str, span: Span) -> Reaction {
+    pub(super) fn upkeep(name: &str, span: Span) -> Reaction {
         Reaction {
             from: 0,
             to: 0,
@@ -98,10 +99,19 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 }
             }
         }
+        // The propagations in the condition of one transition share one draw. An event brings a draw of its own.
+        let mut draws: IndexMap<(usize, Span, Vec<usize>), Vec<Way>> = IndexMap::new();
         for (step, used) in steps.iter().zip(&uses) {
             let memory: Vec<usize> = used.iter().filter_map(|&it| recorders.get(&(step.from, it)).copied()).collect();
-            self.add_reaction(component, machine, step, &recorders, &memory);
+            let Some(reaction) = self.reaction_of(component, step, &recorders) else { continue };
+            match step.branches[..] {
+                [(to, _)] if to != step.from || memory.is_empty() => {
+                    self.react(machine, (step.from, to), reaction.condition.clone(), &reaction)
+                }
+                _ => draws.entry((step.from, reaction.span, memory)).or_default().push((reaction, &step.branches)),
+            }
         }
+        draws.iter().for_each(|((from, _, memory), ways)| self.add_draw(component, (machine, *from), ways, memory));
     }
 
     fn add_moves(
@@ -121,14 +131,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
     }
 
-    fn add_reaction(
-        &mut self,
-        component: usize,
-        machine: usize,
-        step: &Step<'db>,
-        recorders: &Recorders,
-        memory: &[usize],
-    ) {
+    /// The condition of a step, as a reaction that has no states yet.
+    fn reaction_of(&mut self, component: usize, step: &Step<'db>, recorders: &Recorders) -> Option<Reaction> {
         let (held, span) = (step.held, step.held.1.span);
         let recorded =
             |event: usize| recorders.get(&(step.from, event)).map_or(Condition::FALSE, |&it| Atom::state(it, OCCURRED));
@@ -148,10 +152,10 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     Some(events) => vec![Condition::any(events.into_iter().map(recorded))],
                     None => self.propagation_holds(component, held, atom, is_counted),
                 });
-                (condition, formula.atoms().first().and_then(|it| it.path.last().cloned()))
+                (condition.or_refused(self.builder), formula.atoms().first().and_then(|it| it.path.last().cloned()))
             }
         };
-        let (Some(name), false) = (held.1.name.clone().or(name), condition.is_false()) else { return };
+        let (Some(name), false) = (held.1.name.clone().or(name), condition.is_false()) else { return None };
         let dependency = signals_in(&condition).next().map(|_| {
             let (title, kind) = (
                 format!("{name} of {}", self.label(component)),
@@ -159,56 +163,6 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             );
             self.builder.add_dependency(Dependency { class: DependencyClass::Connection, title, kind, span })
         });
-        let like = Reaction { kind: ReactionKind::GuardIn, name: name.clone(), dependency, ..Self::upkeep("", span) };
-        if let [(to, _)] = step.branches[..]
-            && (to != step.from || memory.is_empty())
-        {
-            return self.react(machine, (step.from, to), condition, &like);
-        }
-        let (drawing, here) = (1, Atom::state(machine, step.from));
-        let targets =
-            step.branches.iter().map(|(to, _)| format!("To {}", self.builder.out.model.machines[machine].states[*to]));
-        let states = ["Waiting".into(), "Drawing".into()]
-            .into_iter()
-            .chain(targets)
-            .map(|it: String| Name::new(it, span))
-            .collect();
-        let mut draw = Machine::new(
-            self.free_path(component, &name.text),
-            MachineKind::Auxiliary,
-            name.text.clone(),
-            span,
-            states,
-            WAITING,
-        );
-        for (outcome, (_, weight)) in (drawing + 1..).zip(&step.branches) {
-            let occurrence = Occurrence { distribution: Distribution::Fixed(weight.clone()), span };
-            draw.moves.push(Move {
-                from: drawing,
-                to: outcome,
-                name: draw.states[outcome].clone(),
-                occurrence,
-                raises: None,
-                modes: None,
-                portion: None,
-                span,
-            });
-        }
-        let chooser = self.builder.out.model.machines.len();
-        self.builder.out.model.machines.push(draw);
-        self.react(chooser, (WAITING, drawing), condition.clone().and(here.clone()), &like);
-        for (outcome, &(to, _)) in (drawing + 1..).zip(&step.branches) {
-            let (drawn, upkeep) = (Atom::state(chooser, outcome), Self::upkeep(&name.text, span));
-            self.react(machine, (step.from, to), drawn.clone(), &upkeep);
-            // After a branch that stays, the condition must end and come again for another draw. Its events are spent.
-            let pending = memory.iter().map(|&it| Atom::state(it, OCCURRED)).chain([condition.clone()]);
-            let stands = if to == step.from { Condition::any(pending) } else { Condition::TRUE };
-            self.react(chooser, (outcome, WAITING), !here.clone().and(stands), &upkeep);
-            for &recorder in memory.iter().filter(|_| to == step.from) {
-                let spent =
-                    if self.builder.out.model.machines[recorder].states.len() > SPARED { SPARED } else { WAITING };
-                self.react(recorder, (OCCURRED, spent), drawn.clone().and(here.clone()), &upkeep);
-            }
-        }
+        Some(Reaction { kind: ReactionKind::GuardIn, name, condition, dependency, ..Self::upkeep("", span) })
     }
 }
