@@ -110,6 +110,67 @@ fn rename_reaches_partners_and_guards_and_refuses_a_name_in_use() {
 }
 
 #[test]
+fn rename_refuses_a_name_that_would_mean_something_else() {
+    let duplex = vec![read("examples/duplex/errors.aadl"), read("examples/duplex/duplex.aadl")];
+    for (texts, marked, name) in [
+        (duplex.clone(), "Pau$sed", "primary"),
+        (duplex, "prim$ary: initial mode", "Ok"),
+        (computer(), "-[Fa$de]", "activate"),
+        (computer(), "c$pu: processor", "system"),
+        (computer(), "c$pu: processor", "a__b"),
+        (overriding(), "o$wn: Ok", "mends"),
+        (overriding(), "Ba$d: type", "NoError"),
+    ] {
+        let (snapshot, _, position) = at(&texts, marked);
+        let rename = Rename::new(&snapshot, position).unwrap();
+        assert!(rename.check(&mut Scratch::default(), name).is_err(), "{marked} to {name}");
+        assert_eq!(rename.check(&mut Scratch::default(), "Fresh"), Ok(()), "{marked}");
+    }
+}
+
+/// A component that replaces the transition `fails` of its behavior.
+fn overriding() -> Vec<String> {
+    vec![
+        "package Acme::Parts public annex EMV2 {** error types Bad: type; end types;
+        error behavior Life events e: error event; states Ok: initial state; Worn: state; Failed: state;
+        transitions fails: Ok -[e]-> Failed; mends: Failed -[e]-> Ok; end behavior; **};
+        device Pump features o: out data port; annex EMV2 {** use types Acme::Parts; use behavior Acme::Parts::Life;
+        error propagations o: out propagation {Bad}; end propagations;
+        component error behavior transitions fails: Worn -[e]-> Failed; own: Ok -[e]-> Worn; end component; **};
+        annex Behavior {** o := 1 **}; end Pump; end Acme::Parts;"
+            .into(),
+    ]
+}
+
+#[test]
+fn rename_keeps_an_override_and_tells_what_it_leaves() {
+    let rename = |(snapshot, _, position): (Snapshot, _, _)| Rename::new(&snapshot, position).unwrap();
+    for marked in ["fa$ils: Ok", "fa$ils: Worn"] {
+        let rename = rename(at(&overriding(), marked));
+        assert_eq!((rename.locations.len(), rename.cautions("Fresh").len()), (2, 0));
+    }
+    assert_mentions(&rename(at(&overriding(), "features $o:")).cautions("p").concat(), &["another annex", ":7"]);
+    assert_mentions(&rename(at(&overriding(), "Fai$led: state")).cautions("Down").concat(), &["change the measures"]);
+    let broken = [changed(&computer()[0], "and app.job", "and and app.job"), computer()[1].clone()];
+    assert_mentions(&rename(at(&broken, "O$k: initial")).cautions("Well").concat(), &["syntax error"]);
+}
+
+#[test]
+fn names_in_property_values_and_long_package_names_are_completed() {
+    let pumps = vec![read("examples/pumps/pumps.aadl")];
+    for (texts, old, new, wanted, unwanted) in [
+        (pumps.clone(), "[a.Failed", "[$a.Failed", "grid", "Failed"),
+        (pumps.clone(), "[OccurrenceRate", "[Occ$", "OccurrenceRate", "Poisson"),
+        (pumps, " hr ", " $ ", "min", "Duration"),
+        (overriding(), "types Acme::Parts", "types Acme::$", "Parts", "Acme::Parts"),
+        (overriding(), "Acme::Parts::Life", "Acme::$", "Parts", "ErrorLibrary"),
+    ] {
+        let labels = completions(&texts, old, new);
+        assert!(labels.contains(&wanted.into()) && !labels.contains(&unwanted.into()), "{new}: {labels:?}");
+    }
+}
+
+#[test]
 fn the_features_work_inside_emv2() {
     let pumps = [read("examples/pumps/pumps.aadl")];
     assert_mentions(&hover(&pumps, "-[pow$er {"), &["grid", "Failed", "Failure", "error path passes", "connection"]);

@@ -326,6 +326,12 @@ fn quick_fixes_mend_emv2() {
         (with("Ok -[A]-> Failed; Ok -[A]-> Ok;", &given), "self-loop-event"),
         (with("Ok -[A]-> Failed; Failed -[A]-> Scrapped;", &given), "unresolved-name"),
         (with("Ok -[A]-> Failed;", ""), "missing-occurrence"),
+        (with("Ok -[A]-> Failed;", &given.replace("; Distribution", "; Distrbution")), "unresolved-name"),
+        (with("Ok -[A]-> Failed;", &given.replace("Poisson", "Poison")), "unresolved-name"),
+        (
+            with("Ok -[A]-> Failed;", &format!("{given} EMV2::StateKind => NonWorkng applies to Failed;")),
+            "unresolved-name",
+        ),
         (changed(&built_in, "FailStop;", &format!("FailStop; {}", rates(&[("FailStop", 1.0)]))), "missing-occurrence"),
         (built_in, "missing-occurrence"),
     ] {

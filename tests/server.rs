@@ -190,3 +190,26 @@ fn the_server_leaves_with_its_client() {
     drop(client.server.stdin.take());
     assert_eq!(client.server.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn a_rename_reaches_the_settings() {
+    let mut client = Client::start(json!({}));
+    let (system, errors) = (read("examples/computer/computer.aadl"), read("examples/computer/errors.aadl"));
+    let config = "root = 'Computer::Computer.impl'\nfailed = ['failed']";
+    std::fs::write(client.folder.path().join("faultnet.toml"), config).unwrap();
+    client
+        .tell("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": client.uri("faultnet.toml"), "type": 2}]}));
+    for (file, text, at, want) in [
+        ("computer.aadl", &system, system.find("package Computer").unwrap() + 9, "\"New::Computer.impl\""),
+        ("computer.aadl", &system, system.rfind("Computer.impl").unwrap(), "\"Computer::New.impl\""),
+        ("computer.aadl", &system, system.rfind("impl;").unwrap(), "\"Computer::Computer.New\""),
+        ("errors.aadl", &errors, errors.rfind("Failed").unwrap(), "\"New\""),
+    ] {
+        let position = json!({"line": text[..at].matches('\n').count(), "character": at - text[..at].rfind('\n').map_or(0, |it| it + 1)});
+        let got = client.ask(
+            "textDocument/rename",
+            json!({"textDocument": {"uri": client.uri(file)}, "position": position, "newName": "New"}),
+        );
+        assert_eq!(got["result"]["changes"][client.uri("faultnet.toml").as_str()][0]["newText"], want, "{got}");
+    }
+}

@@ -5,6 +5,7 @@
 
 mod background;
 mod capabilities;
+mod config_edits;
 mod convert;
 mod diagnostics;
 mod documents;

@@ -6,7 +6,7 @@ mod phrases;
 use std::path::Path;
 
 use faultnet_model::{COMPLETION_MARKER, SymbolKind, candidates_at_marker, parse};
-use faultnet_syntax::{SyntaxKind, TextRange, TextSize};
+use faultnet_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize};
 
 use crate::{Scratch, Texts};
 
@@ -38,9 +38,22 @@ pub fn completions(
         .filter(|it| it.kind() == SyntaxKind::Ident)?;
     let is_real = |label: &str| !label.contains(COMPLETION_MARKER) && !label.is_empty();
     let names = candidates_at_marker(db, file, offset).into_iter().filter(|it| is_real(&it.text));
-    let names = names.map(|it| Completion { label: it.text.into(), kind: Some(it.kind), snippet: None });
+    // Of a package's name, only what follows the parts that are typed already.
+    let typed = qualifier_before(&token).to_lowercase();
+    let names = names.filter_map(|it| {
+        let skipped = if it.kind == SymbolKind::Package { typed.as_str() } else { "" };
+        let (start, rest) = it.text.split_at_checked(skipped.len())?;
+        (start.to_lowercase() == skipped).then(|| Completion { label: rest.into(), kind: Some(it.kind), snippet: None })
+    });
     let mut all: Vec<Completion> = phrases::at(&token);
     let mut seen: rustc_hash::FxHashSet<String> = all.iter().map(|it| it.label.clone()).collect();
     all.splice(0..0, names.filter(|it| seen.insert(it.label.clone())));
     Some((TextRange::new(token.text_range().start(), offset), all))
+}
+
+/// Such as `Acme::Parts::`, or nothing.
+fn qualifier_before(token: &SyntaxToken) -> String {
+    let before = std::iter::successors(token.prev_token(), SyntaxToken::prev_token);
+    let parts: Vec<_> = before.take_while(|it| it.kind() == SyntaxKind::ColonColon || it.kind().is_word()).collect();
+    parts.iter().rev().map(SyntaxToken::text).collect()
 }

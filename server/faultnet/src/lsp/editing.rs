@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use faultnet_ide::{Edit, Rename, completions, file_findings, quick_fixes};
-use faultnet_model::{File, Key, index_lines};
+use faultnet_model::{File, index_lines};
 use faultnet_syntax::{TextRange, TextSize};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::capabilities::client_has;
+use super::config_edits::{config_edits, parameter_line};
 use super::convert::View;
 use super::navigation::presentation;
 use super::preview::REGENERATE;
@@ -83,20 +84,20 @@ impl Server {
                     .map(|it| (it.uri, TextEdit::new(it.range, name.clone())));
                 let config =
                     view.config_path(file).and_then(|path| Some((view.addresses.uri(&path)?, configs.get(&path)?)));
-                let in_config = config.zip(rename.parameter.as_ref()).and_then(|((uri, config), old)| {
-                    let (text, range) = config
-                        .parameter_names
-                        .iter()
-                        .find(|(it, _)| Key::new(it) == Key::new(old))?
-                        .1
-                        .excerpt
-                        .clone()?;
-                    Some((uri, TextEdit::new(view.addresses.range_in(&text, range), toml_key(&name))))
+                let in_config = config.into_iter().flat_map(|(uri, config)| {
+                    let text = config.text.as_deref().unwrap_or_default();
+                    config_edits(config, &rename, &name).into_iter().map(move |(range, new)| {
+                        (uri.clone(), TextEdit::new(view.addresses.range_in(text, range), new))
+                    })
                 });
                 in_models.chain(in_config).for_each(|(uri, edit)| changes.entry(uri).or_default().push(edit));
                 Ok((rename, changes))
             })?;
             rename.check(&mut locked(&server.scratch), &name).map_err(refusal)?;
+            for caution in rename.cautions(&name) {
+                let client = server.client.clone();
+                server.runtime.spawn(async move { client.show_message(MessageType::WARNING, caution).await });
+            }
             Ok(Some(WorkspaceEdit::new(changes)))
         };
         self.on_worker(work).await
@@ -113,10 +114,8 @@ impl Server {
             addresses.uri(&path).ok_or_else(|| refusal("The project has no folder."))?,
             format!("{}{line}{}", &text[..at], &text[at..]),
         );
-        let cursor = addresses.range_in(
-            &changed,
-            at + line.trim_end_matches(['\r', '\n']).len()..at + line.trim_end_matches(['\r', '\n']).len(),
-        );
+        let value = at + line.rfind("= ").map_or(0, |it| it + 2);
+        let cursor = addresses.range_in(&changed, value..value);
         let edit =
             WorkspaceEdit::new([(uri.clone(), vec![TextEdit::new(addresses.range_in(&text, at..at), line)])].into());
         let is_new = !path.exists();
@@ -144,22 +143,6 @@ impl Server {
             }
         });
         Ok(())
-    }
-}
-
-fn toml_key(name: &str) -> String {
-    if name.is_ascii() { name.to_owned() } else { format!("\"{name}\"") }
-}
-
-/// Where a new parameter goes, and the text to put there.
-fn parameter_line(text: &str, name: &str) -> (usize, String) {
-    let (end, key) = (if text.contains("\r\n") { "\r\n" } else { "\n" }, toml_key(name));
-    let heading = text
-        .match_indices("[parameters]")
-        .find(|(at, _)| text[..*at].rsplit('\n').next().is_some_and(|it| it.trim().is_empty()));
-    match heading.map(|(at, _)| text[at..].find(['\r', '\n']).map_or(text.len(), |length| at + length)) {
-        Some(after_heading) => (after_heading, format!("{end}{key} = ")),
-        None => (text.len(), format!("{}[parameters]{end}{key} = {end}", if text.is_empty() { "" } else { end })),
     }
 }
 

@@ -26,6 +26,8 @@ pub(crate) struct Config {
     pub(crate) problems: Vec<Problem>,
     /// Each parameter as it is written, with a problem to report if no model uses it.
     pub(crate) parameter_names: Vec<(String, Problem)>,
+    /// The values of `root` and `failed`, with their places, quotes included.
+    pub(crate) model_names: Vec<(String, Range<usize>)>,
     pub(crate) text: Option<Arc<str>>,
 }
 
@@ -97,6 +99,10 @@ impl Reader<'_> {
         value.get_ref().as_str().map(str::to_owned).or_else(|| self.expected(value, "a string in quotes"))
     }
 
+    fn model_name(&mut self, value: &Value) -> Option<String> {
+        self.string(value).inspect(|it| self.config.model_names.push((it.clone(), value.span())))
+    }
+
     fn number(&mut self, value: &Value) -> Option<Number> {
         let digits = match value.get_ref() {
             DeValue::Float(it) => Number::parse(it.as_str()),
@@ -116,12 +122,12 @@ impl Reader<'_> {
         entries.sort_by_key(|(key, _)| key.get_ref() != "time_unit");
         for (key, value) in entries {
             match (key.get_ref().as_ref(), value.get_ref().as_table()) {
-                ("root", _) => self.settings.root = self.string(value),
+                ("root", _) => self.settings.root = self.model_name(value),
                 ("libraries", _) => {
                     self.settings.libraries = Self::list(value).iter().filter_map(|it| self.library(it)).collect()
                 }
                 ("failed", _) => {
-                    self.settings.failed = Self::list(value).iter().filter_map(|it| self.string(it)).collect()
+                    self.settings.failed = Self::list(value).iter().filter_map(|it| self.model_name(it)).collect()
                 }
                 ("times", _) => self.settings.times = Self::list(value).iter().filter_map(|it| self.time(it)).collect(),
                 ("output", _) => _ = self.output(value),

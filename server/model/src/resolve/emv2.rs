@@ -67,11 +67,20 @@ impl<'db> Resolver<'db> {
         self.heading(&annex.name, &None, false);
         annex.uses.iter().for_each(|(usage, name)| self.usage(*usage, name));
         let here = Place { declaration: own, view: Emv2View::of(db, own), is_open: false };
+        let others = scope::emv2_items(db, own).filter(|(owner, _)| *owner != own);
+        let inherited: FxHashMap<_, _> =
+            others.filter_map(|(_, it)| Some((scope::identity(it), it.name.as_ref()?.span))).collect();
         let mut declared = FxHashMap::default();
         for (index, item) in annex.items.iter().enumerate() {
             self.item(&here, item, index);
             let Some(name) = &item.name else { continue };
             self.findings.define(name, symbol(&item.kind));
+            // A propagation has the name of its feature, which ties the two already.
+            if let Some(replaced) =
+                inherited.get(&scope::identity(item)).filter(|_| symbol(&item.kind) != SymbolKind::Propagation)
+            {
+                self.findings.refer(name, *replaced, symbol(&item.kind));
+            }
             if let Some(earlier) = declared.insert(scope::identity(item), name) {
                 self.findings.report(duplicate_name::between(name, earlier));
             }
@@ -80,8 +89,8 @@ impl<'db> Resolver<'db> {
             self.findings.diagnostics.extend(initial_state::check_behavior(annex));
         }
         for property in &annex.properties {
-            self.property_name(&property.name, false);
-            property.values.iter().for_each(|(value, _)| self.term(value, None));
+            let definition = self.property_name(&property.name, false);
+            property.values.iter().for_each(|(value, _)| self.value(value, definition, None));
             for path in &property.applies_to {
                 self.property_target(&here, &path.segments.iter().map(|it| it.name.clone()).collect::<Vec<_>>());
             }
@@ -180,7 +189,7 @@ impl<'db> Resolver<'db> {
 
     fn error_type(&mut self, from: Declaration<'db>, name: &Qualified) {
         let db = self.db;
-        if name.package.as_ref().is_some_and(|package| !self.qualifier(package, false)) {
+        if !self.qualifies(name, false) {
             return;
         }
         if let Some(declared) = scope::find_type(db, from, name).and_then(|it| scope::type_item(db, it).name.as_ref()) {
@@ -223,14 +232,18 @@ impl<'db> Resolver<'db> {
         let fitting = place.view.items.iter().filter(|(_, it)| is_wanted(&it.kind));
         let mut candidates: Vec<_> =
             fitting.filter_map(|(_, it)| Some(Candidate::named(it.name.as_ref()?, symbol(&it.kind)))).collect();
-        if let (Some(scope), true) = (self.members_of(place), last.text.contains(crate::COMPLETION_MARKER)) {
+        let at_cursor = path.iter().position(|it| it.text.contains(crate::COMPLETION_MARKER));
+        if at_cursor.is_some_and(|index| index + 1 < path.len()) {
+            candidates.clear();
+        }
+        if let (Some(scope), Some(_)) = (self.members_of(place), at_cursor) {
             let parts = scope::members(self.db, scope.classifier)
                 .values()
                 .filter(|it| matches!(it.kind(), MemberKind::Subcomponent { .. }));
             candidates.extend(parts.filter_map(|it| Some(Candidate::named(it.name()?, SymbolKind::Subcomponent))));
         }
         if place.is_open || place.view.is_incomplete {
-            self.findings.offer(last, || candidates);
+            self.findings.offer(at_cursor.map_or(last, |index| &path[index]), || candidates);
         } else {
             let written = Name::new(
                 path.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join("."),

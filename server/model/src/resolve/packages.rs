@@ -115,6 +115,14 @@ impl<'db> Resolver<'db> {
         exists
     }
 
+    /// Whether a name has no package, or one that exists. At the cursor, the package's own name may still go on.
+    pub(super) fn qualifies(&mut self, name: &Qualified, needs_with: bool) -> bool {
+        name.package.as_ref().is_none_or(|package| {
+            self.offer_packages(&name.name);
+            self.qualifier(package, needs_with)
+        })
+    }
+
     /// Offers the packages at a name that could become a qualifier.
     pub(crate) fn offer_packages(&mut self, name: &Name) {
         if name.text.contains(crate::COMPLETION_MARKER) {
@@ -157,7 +165,7 @@ impl<'db> Resolver<'db> {
         let (db, from) = (self.db, self.declaration);
         // EMV2 needs no `with` for its libraries.
         let needs_with = !matches!(kind, DeclarationKind::ErrorBehavior | DeclarationKind::TypeMappings);
-        if name.package.as_ref().is_some_and(|package| !self.qualifier(package, needs_with)) {
+        if !self.qualifies(name, needs_with) {
             return None;
         }
         let (symbol, noun) = symbol(kind);
@@ -215,6 +223,14 @@ impl<'db> Resolver<'db> {
         }
         if name.package.is_none() {
             self.offer_packages(&name.name);
+            let aliases = scope::imports_of(db, self.declaration).filter_map(|import| match import {
+                Import::Package { alias, .. } => Some(Candidate::named(alias, SymbolKind::Package)),
+                Import::Classifier { alias, target } if kind == DeclarationKind::Classifier => {
+                    Some(Candidate::named(alias.as_ref().unwrap_or(&target.name), SymbolKind::Classifier))
+                }
+                _ => None,
+            });
+            self.findings.offer(&name.name, || aliases.collect());
             // Error models are few, and mostly live in another package.
             let packages = scope::all_packages(db).iter().filter(|_| kind != DeclarationKind::Classifier);
             let all = packages.flat_map(|it| scope::package_parts(db, file, it)).flat_map(|it| it.members.values());

@@ -8,14 +8,23 @@ use crate::diagnostics::duplicate_name;
 use crate::findings::{Candidate, SymbolKind};
 use crate::hir::{self, Property, PropertyDefinition, Qualified, Term, Value};
 use crate::items::{Declaration, DeclarationKind};
+use crate::name::Name;
 use crate::scope;
+
+/// The properties whose fields and literals decide results.
+const QUANTIFYING: [&str; 3] = ["occurrencedistribution", "durationdistribution", "statekind"];
+/// The most names of types that are followed, which ends a cycle.
+const LONGEST_CHAIN: usize = 50;
+
+/// A definition with the set that holds it.
+type Defined<'db> = (Declaration<'db>, &'db PropertyDefinition);
 
 fn symbol(definition: &PropertyDefinition) -> SymbolKind {
     if definition.is_constant { SymbolKind::Constant } else { SymbolKind::Property }
 }
 
 impl<'db> Resolver<'db> {
-    pub(super) fn property_set(&mut self, set: &hir::PropertySet) {
+    pub(super) fn property_set(&mut self, set: &'db hir::PropertySet) {
         if let Some(first) = set.names.first() {
             set.names.iter().for_each(|name| self.findings.refer(name, first.span, SymbolKind::Package));
         }
@@ -29,10 +38,14 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    fn definition(&mut self, definition: &PropertyDefinition) {
+    fn definition(&mut self, definition: &'db PropertyDefinition) {
         self.findings.define(&definition.name, symbol(definition));
         definition.named_type.iter().for_each(|name| _ = self.property_name(name, true));
-        definition.value.iter().for_each(|value| self.term(value, None));
+        definition.literals.iter().for_each(|it| self.findings.define(it, SymbolKind::Constant));
+        definition
+            .value
+            .iter()
+            .for_each(|value| self.typed_term(value, Some((self.declaration, definition)), false, None));
         definition.fields.iter().for_each(|field| self.definition(field));
     }
 
@@ -44,9 +57,9 @@ impl<'db> Resolver<'db> {
         context: Option<Scope<'db>>,
     ) {
         for property in properties {
-            self.property_name(&property.name, true);
+            let definition = self.property_name(&property.name, true);
             for (value, modes) in &property.values {
-                self.term(value, context);
+                self.value(value, definition, context);
                 // The modes of a contained association may be those of its target.
                 self.in_modes(modes, context.map(|it| Scope { is_open: true, ..it }), None);
             }
@@ -55,13 +68,9 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    pub(crate) fn property_name(
-        &mut self,
-        name: &Qualified,
-        needs_with: bool,
-    ) -> Option<(Declaration<'db>, &'db PropertyDefinition)> {
+    pub(crate) fn property_name(&mut self, name: &Qualified, needs_with: bool) -> Option<Defined<'db>> {
         let db = self.db;
-        if name.package.as_ref().is_some_and(|set| !self.qualifier(set, needs_with)) {
+        if !self.qualifies(name, needs_with) {
             return None;
         }
         let found = scope::find_definition(db, self.declaration, name);
@@ -83,15 +92,69 @@ impl<'db> Resolver<'db> {
     }
 
     pub(crate) fn term(&mut self, term: &Term, context: Option<Scope<'db>>) {
+        self.value(term, None, context);
+    }
+
+    /// A term that is given to a property.
+    pub(super) fn value(&mut self, term: &Term, property: Option<Defined<'db>>, context: Option<Scope<'db>>) {
+        // The built-in sets follow one version of the standard library, so a word that they lack is an error only
+        // where it would change a result.
+        let is_strict = property.is_some_and(|(set, it)| {
+            !set.file(self.db).is_builtin(self.db) || QUANTIFYING.iter().any(|name| it.name.is(name))
+        });
+        self.typed_term(term, property, is_strict, context);
+    }
+
+    /// Follows the names of types to the definition that spells one out.
+    fn spelt_out(&self, start: Defined<'db>) -> Defined<'db> {
+        let named = |&(set, it): &Defined<'db>| scope::find_definition(self.db, set, it.named_type.as_ref()?);
+        std::iter::successors(Some(start), named).take(LONGEST_CHAIN).last().unwrap_or(start)
+    }
+
+    fn typed_term(&mut self, term: &Term, of: Option<Defined<'db>>, is_strict: bool, context: Option<Scope<'db>>) {
+        let of = of.map(|it| self.spelt_out(it));
         match &term.value {
             Value::Named(name) if name.package.is_some() => _ = self.property_name(name, false),
+            Value::Named(name) => {
+                let is_constant = scope::find_definition(self.db, self.declaration, name).is_some();
+                self.literal(&name.name, of, is_strict && !is_constant)
+            }
+            Value::Number(_, unit) => unit.iter().for_each(|it| self.literal(it, of, false)),
             Value::Classifier(name) => _ = self.declaration_named(DeclarationKind::Classifier, name),
             Value::Reference(path) => _ = self.path(context, path.split().0, ANY),
             Value::List(terms) | Value::Range(terms) | Value::Other(terms) => {
-                terms.iter().for_each(|it| self.term(it, context))
+                terms.iter().for_each(|it| self.typed_term(it, of, is_strict, context))
             }
-            Value::Record(fields) => fields.iter().for_each(|(_, value)| self.term(value, context)),
-            Value::Named(_) | Value::Number(..) | Value::Text(_) => {}
+            Value::Record(fields) => {
+                for (name, value) in fields {
+                    let field = of.and_then(|(set, record)| {
+                        let names: Vec<&Name> = record.fields.iter().map(|it| &it.name).collect();
+                        let wanted = is_strict.then(|| format!("a field of `{}`", record.name));
+                        Some((set, &record.fields[self.one_of(name, &names, SymbolKind::Property, wanted)?]))
+                    });
+                    self.typed_term(value, field, is_strict, context);
+                }
+            }
+            Value::Text(_) => {}
         }
+    }
+
+    /// A literal of an enumeration, or a unit.
+    fn literal(&mut self, name: &Name, of: Option<Defined<'db>>, is_strict: bool) {
+        let Some((_, of)) = of else { return };
+        let wanted = is_strict.then(|| format!("a value of `{}`", of.name));
+        self.one_of(name, &of.literals.iter().collect::<Vec<_>>(), SymbolKind::Constant, wanted);
+    }
+
+    /// Reports a name that is not among some, if there are any and `wanted` says what they are.
+    fn one_of(&mut self, name: &Name, among: &[&Name], kind: SymbolKind, wanted: Option<String>) -> Option<usize> {
+        let found = among.iter().position(|it| it.key == name.key);
+        let candidates = || among.iter().map(|it| Candidate::named(it, kind)).collect();
+        match (found, wanted) {
+            (Some(index), _) => self.findings.refer(name, among[index].span, kind),
+            (None, Some(wanted)) if !among.is_empty() => _ = self.findings.unresolved(name, &wanted, candidates()),
+            (None, _) => self.findings.offer(name, candidates),
+        }
+        found
     }
 }

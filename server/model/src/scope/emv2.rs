@@ -159,14 +159,21 @@ pub(crate) fn identity(item: &Item) -> Option<impl Eq + std::hash::Hash + use<>>
     Some((item.name.as_ref()?.key.clone(), (!is_flow).then(|| discriminant(&item.kind)), variety))
 }
 
+/// The items of a declaration, after those of its behavior and its ancestors, replaced ones included.
+pub(crate) fn emv2_items<'db>(db: &'db Db, declaration: Declaration<'db>) -> impl Iterator<Item = Held<'db>> {
+    let owners = used(db, declaration, Usage::Behavior)
+        .flatten()
+        .into_iter()
+        .chain(inherited(db, declaration).into_iter().rev());
+    owners.flat_map(move |owner| emv2_of(db, owner).into_iter().flat_map(|it| &it.items).map(move |item| (owner, item)))
+}
+
 impl<'db> Emv2View<'db> {
     pub(crate) fn of(db: &'db Db, declaration: Declaration<'db>) -> Self {
         let behavior = used(db, declaration, Usage::Behavior);
         let mut items = OrderedMap::default();
-        for owner in behavior.flatten().into_iter().chain(inherited(db, declaration).into_iter().rev()) {
-            for item in emv2_of(db, owner).into_iter().flat_map(|it| &it.items) {
-                items.insert(identity(item).ok_or(items.len()), (owner, item));
-            }
+        for (owner, item) in emv2_items(db, declaration) {
+            items.insert(identity(item).ok_or(items.len()), (owner, item));
         }
         let lacks_ancestor =
             declaration.kind(db) == DeclarationKind::Classifier && lineage(db, declaration).is_incomplete;
