@@ -2,10 +2,6 @@
 
 use std::time::Instant;
 
-/// As in the `faultnet` binary.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// The best of a few tries, in MB/s.
 fn speed(texts: &[String]) -> f64 {
     let once = |_| {

@@ -7,10 +7,6 @@ mod project;
 
 use std::process::ExitCode;
 
-/// Syntax trees and instants are many small allocations, on which the C library's allocator spends much longer.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Conditions and trees are walked by recursion. Their depth is limited, and this leaves ample room for it.
 pub(crate) const STACK_SIZE: usize = 64 << 20;
 

@@ -119,7 +119,7 @@ impl<'db> Instance<'db> {
     /// A virtual processor inside a processor is bound to it, and a virtual bus inside a bus.
     fn bind_virtual_parts(&self, table: &mut Table<'db>) {
         let category =
-            |component: usize| self.components[component].classifier.map(|it| &*hir::classifier(self.db, it).category);
+            |component: usize| self.components[component].classifier.map(|it| hir::classifier(self.db, it).category);
         for (component, own) in self.components.iter().enumerate() {
             let Some((platform, (inner, outer))) =
                 own.parent.and_then(|it| Some((it, category(component).zip(category(it))?)))
