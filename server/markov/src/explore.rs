@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::chain::{Chain, Edge};
 use crate::compiled::{Compiled, Test};
 use crate::instant::{Canonical, Instants, Settler, Stuck};
+use crate::linear::both;
 use crate::markings::{MarkingSet, has, set, words_for};
 use crate::values::Lanes;
 use crate::{Control, Failure, Progress, Race, Values, traces};
@@ -107,10 +108,12 @@ impl StateSpace {
             let expand =
                 |states: &std::ops::Range<usize>| self.expand(instants.settler(), instants, states.clone(), stop_at);
             let is_small = waiting.len() * instants.compiled.words < 64;
-            let expansions: Vec<Expansion> =
+            let mut expansions: Vec<Expansion> =
                 if is_small { tasks.iter().map(expand).collect() } else { tasks.par_iter().map(expand).collect() };
-            for mut expansion in expansions {
-                self.merge(&mut expansion, &mut labels, instants.compiled.words);
+            // The rows after one that is stuck would get the wrong states.
+            expansions.truncate(expansions.iter().position(|it| it.stuck.is_some()).map_or(usize::MAX, |it| it + 1));
+            self.merge(&mut expansions, &mut labels);
+            for expansion in expansions {
                 for (state, timed, rivals) in expansion.races {
                     let places: Vec<_> = rivals.iter().map(|&it| instants.compiled.net.transitions[it].span).collect();
                     if reported.len() < MOST_RACES && !reported.contains(&places) {
@@ -196,11 +199,11 @@ impl StateSpace {
         out
     }
 
-    fn merge(&mut self, expansion: &mut Expansion, labels: &mut FxHashMap<Vec<u64>, u32>, words: usize) {
-        let states: Vec<u32> =
-            expansion.new_markings.chunks_exact(words).map(|marking| self.markings.insert(marking).0).collect();
-        let mut key = Vec::new();
-        let label = |rate: Lanes| {
+    /// Only numbering the new markings must be done in order, so the other core makes room for the edges meanwhile.
+    fn merge(&mut self, expansions: &mut [Expansion], labels: &mut FxHashMap<Vec<u64>, u32>) {
+        let (start, added) = (self.edges.len(), expansions.iter().map(|it| it.edges.len()).sum::<usize>());
+        let (mut key, mut end) = (Vec::new(), start);
+        let mut label = |rate: Lanes| {
             key.clear();
             key.extend(rate.iter().map(|it| it.to_bits()));
             labels.get(&key).copied().unwrap_or_else(|| {
@@ -208,21 +211,32 @@ impl StateSpace {
                 *labels.entry(key.clone()).or_insert(self.rates.len() as u32 - 1)
             })
         };
-        let rates: Vec<u32> = expansion.new_rates.drain(..).map(label).collect();
-        let global =
-            |index: u32, table: &[u32]| if index & LOCAL == 0 { index } else { table[(index ^ LOCAL) as usize] };
-        let mut end = self.edges.len();
-        self.edges.extend(
-            expansion
-                .edges
-                .iter()
-                .map(|edge| Edge { state: global(edge.state, &states), label: global(edge.label, &rates) }),
+        let number = |it: &mut Expansion| -> [Vec<u32>; 2] {
+            it.fired.iter().for_each(|&transition| set(&mut self.fired, transition));
+            self.offsets.extend(it.row_lengths.iter().map(|&length| {
+                end += length as usize;
+                end
+            }));
+            [self.markings.insert_all(&it.new_markings), it.new_rates.drain(..).map(&mut label).collect()]
+        };
+        let (numbers, ()): (Vec<_>, _) = both(
+            added / 8,
+            || expansions.iter_mut().map(number).collect(),
+            || self.edges.resize(start + added, Edge::default()),
         );
-        self.offsets.extend(expansion.row_lengths.iter().map(|&length| {
-            end += length as usize;
-            end
-        }));
-        expansion.fired.iter().for_each(|&it| set(&mut self.fired, it));
+        let fill = |expansions: &[Expansion], numbers: &[[Vec<u32>; 2]], mut room: &mut [Edge]| {
+            let global =
+                |index: u32, table: &[u32]| if index & LOCAL == 0 { index } else { table[(index ^ LOCAL) as usize] };
+            for (expansion, [states, rates]) in expansions.iter().zip(numbers) {
+                let slots = room.split_off_mut(..expansion.edges.len()).unwrap_or_default();
+                for (slot, edge) in slots.iter_mut().zip(&expansion.edges) {
+                    *slot = Edge { state: global(edge.state, states), label: global(edge.label, rates) };
+                }
+            }
+        };
+        let (first, second) = expansions.split_at(expansions.len() / 2);
+        let (front, back) = self.edges[start..].split_at_mut(first.iter().map(|it| it.edges.len()).sum());
+        both(added / 8, || fill(first, &numbers, front), || fill(second, &numbers[first.len()..], back));
     }
 
     /// The number of states.

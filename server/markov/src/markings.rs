@@ -75,6 +75,7 @@ impl MarkingSet {
     }
 
     /// The marking's number, or the slot where it belongs.
+    #[inline]
     fn search(&self, marking: &[u64], hash: u32) -> Result<u32, usize> {
         let mut at = self.probe(hash, hash as usize);
         while let Some(index) = (self.slots[at] as u32).checked_sub(1) {
@@ -86,12 +87,8 @@ impl MarkingSet {
         Err(at)
     }
 
-    /// Looks up markings that stand one after the other. The first two passes only bring memory into the cache.
-    pub(crate) fn find_all<'a>(
-        &'a self,
-        markings: &'a [u64],
-        hashes: &'a mut Vec<u32>,
-    ) -> impl Iterator<Item = Option<u32>> {
+    /// Hashes markings that stand one after the other, and brings into the cache what looking them up will read.
+    fn prepare(&self, markings: &[u64], hashes: &mut Vec<u32>) {
         hashes.clear();
         hashes.extend(markings.chunks_exact(self.words).map(hash));
         let home = |&hash: &u32| self.slots[hash as usize & (self.slots.len() - 1)];
@@ -99,18 +96,42 @@ impl MarkingSet {
         let first_word =
             |slot: u64| self.bits.get((slot as u32).saturating_sub(1) as usize * self.words).copied().unwrap_or(0);
         std::hint::black_box(hashes.iter().map(home).map(first_word).fold(0, |all, word| all ^ word));
+    }
+
+    pub(crate) fn find_all<'a>(
+        &'a self,
+        markings: &'a [u64],
+        hashes: &'a mut Vec<u32>,
+    ) -> impl Iterator<Item = Option<u32>> {
+        self.prepare(markings, hashes);
         markings.chunks_exact(self.words).zip(hashes.iter()).map(|(marking, &hash)| self.search(marking, hash).ok())
+    }
+
+    /// The numbers of markings that stand one after the other.
+    pub(crate) fn insert_all(&mut self, markings: &[u64]) -> Vec<u32> {
+        const AT_ONCE: usize = 64;
+        let (mut numbers, mut hashes) = (Vec::with_capacity(markings.len() / self.words), Vec::new());
+        for batch in markings.chunks(AT_ONCE * self.words) {
+            self.prepare(batch, &mut hashes);
+            let hashed = batch.chunks_exact(self.words).zip(&hashes);
+            numbers.extend(hashed.map(|(marking, &hash)| self.insert_hashed(marking, hash).0));
+        }
+        numbers
     }
 
     /// The marking's number, and whether it is new.
     pub(crate) fn insert(&mut self, marking: &[u64]) -> (u32, bool) {
-        let (hash, index) = (hash(marking), self.len() as u32);
-        match self.search(marking, hash) {
+        self.insert_hashed(marking, hash(marking))
+    }
+
+    fn insert_hashed(&mut self, marking: &[u64], hash: u32) -> (u32, bool) {
+        let (at, index) = match self.search(marking, hash) {
             Ok(known) => return (known, false),
-            Err(at) => self.slots[at] = u64::from(hash) << 32 | u64::from(index + 1),
-        }
+            Err(at) => (at, self.len() as u32),
+        };
+        self.slots[at] = u64::from(hash) << 32 | u64::from(index + 1);
         self.bits.extend_from_slice(marking);
-        if 2 * self.len() > self.slots.len() {
+        if 2 * (index as usize + 1) > self.slots.len() {
             let mut slots = vec![0; 2 * self.slots.len()];
             for &slot in self.slots.iter().filter(|it| **it != 0) {
                 let mut at = (slot >> 32) as usize & (slots.len() - 1);

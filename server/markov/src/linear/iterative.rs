@@ -45,7 +45,12 @@ fn sweep(system: &System, is_held: &[bool], inflow: Option<&[f64]>, times: &mut 
         if is_back { free.rev().fold(largest, step) } else { free.fold(largest, step) }
     };
     let blocks = || (0..system.len()).step_by(BLOCK);
-    blocks().map(|it| (it, false)).fold(0.0, &mut update) + blocks().rev().map(|it| (it, true)).fold(0.0, &mut update)
+    let mut both_ways = || {
+        blocks().map(|it| (it, false)).fold(0.0, &mut update)
+            + blocks().rev().map(|it| (it, true)).fold(0.0, &mut update)
+    };
+    // From outside the pool, each block would put this thread to sleep and wake it again.
+    if system.len() > BLOCK { rayon::scope(|_| both_ways()) } else { both_ways() }
 }
 
 fn most_sweeps(system: &System) -> usize {
