@@ -11,10 +11,17 @@ use crate::markings::{has, set, words_for};
 
 /// The marked and the empty places that one word of a marking is asked for.
 #[derive(Clone, Copy, Default)]
-struct Masks {
+pub(crate) struct Masks {
     word: usize,
     ones: u64,
     zeros: u64,
+}
+
+impl Masks {
+    #[inline(always)]
+    pub(crate) fn hold(&self, marking: &[u64]) -> bool {
+        !marking[self.word] & self.ones | marking[self.word] & self.zeros == 0
+    }
 }
 
 fn masks(literals: impl IntoIterator<Item = (usize, bool)>) -> SmallVec<[Masks; 1]> {
@@ -55,7 +62,7 @@ impl Test {
     pub(crate) fn holds(&self, marking: &[u64]) -> bool {
         match self.count {
             None => {
-                self.literals.iter().all(|it| !marking[it.word] & it.ones | marking[it.word] & it.zeros == 0)
+                self.literals.iter().all(|it| it.hold(marking))
                     && (self.rest.is_empty() || self.rest.iter().all(|part| part.counts(marking)))
             }
             Some(_) => self.counts(marking),
@@ -106,6 +113,8 @@ impl Rule {
 /// Immediate transitions that are the outcomes of one draw.
 pub(crate) struct Step {
     pub(crate) transitions: SmallVec<[usize; 2]>,
+    /// Part of what a step with one outcome needs. Most steps that are looked at fail on this alone.
+    pub(crate) needs: Masks,
     /// The steps of the same priority.
     pub(crate) rank: Range<usize>,
 }
@@ -150,8 +159,16 @@ impl<'n> Compiled<'n> {
         let rank = |priority| {
             priorities.partition_point(|&it| it > priority)..priorities.partition_point(|&it| it >= priority)
         };
-        let steps: Vec<Step> =
-            grouped.into_iter().map(|((it, _), transitions)| Step { transitions, rank: rank(it.0) }).collect();
+        let needs = |transitions: &[usize]| match transitions {
+            [only] => {
+                masks(enabling[*only].conjuncts().iter().filter_map(Condition::literal)).pop().unwrap_or_default()
+            }
+            _ => Masks::default(),
+        };
+        let steps: Vec<Step> = grouped
+            .into_iter()
+            .map(|((it, _), transitions)| Step { needs: needs(&transitions), transitions, rank: rank(it.0) })
+            .collect();
 
         let mut readers: Vec<[Vec<usize>; 2]> = vec![Default::default(); net.places.len()];
         for (index, step) in steps.iter().enumerate() {

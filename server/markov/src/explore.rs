@@ -8,7 +8,7 @@ use crate::chain::{Chain, Edge};
 use crate::compiled::{Compiled, Test};
 use crate::instant::{Canonical, Instants, Settler, Stuck};
 use crate::linear::both;
-use crate::markings::{MarkingSet, has, set, words_for};
+use crate::markings::{ABSENT, MarkingSet, append, has, set, words_for};
 use crate::values::Lanes;
 use crate::{Control, Failure, Progress, Race, Values, traces};
 
@@ -151,7 +151,7 @@ impl StateSpace {
         let mut out = Expansion::default();
         // Successors are gathered first and looked up afterwards, so that the cache misses of the look-ups overlap.
         let (mut successors, mut labels): (Vec<u64>, Vec<u32>) = (Vec::new(), Vec::new());
-        let (mut hashes, mut enabled) = (Vec::new(), Vec::new());
+        let (mut found, mut enabled, mut next_local) = (Vec::new(), Vec::new(), LOCAL);
         'states: for state in states {
             let from = self.markings.get(state);
             successors.clear();
@@ -162,7 +162,7 @@ impl StateSpace {
             for timed in enabled.drain(..) {
                 match settler.leave(from, timed).and_then(|()| settler.settle()) {
                     Ok(None) => {
-                        successors.extend(settler.marking.iter().copied());
+                        append(&mut successors, &settler.marking);
                         labels.push(timed as u32);
                     }
                     Ok(Some(rest)) => {
@@ -183,12 +183,12 @@ impl StateSpace {
                 }
             }
             let first = out.edges.len();
-            let found = self.markings.find_all(&successors, &mut hashes);
-            for ((marking, &label), known) in successors.chunks_exact(compiled.words).zip(&labels).zip(found) {
-                let target = known.unwrap_or_else(|| {
-                    out.new_markings.extend_from_slice(marking);
-                    LOCAL | (out.new_markings.len() / compiled.words - 1) as u32
-                });
+            self.markings.find_all(&successors, &mut found);
+            for (index, (&label, mut target)) in labels.iter().zip(found.iter().copied()).enumerate() {
+                if target == ABSENT {
+                    append(&mut out.new_markings, &successors[index * compiled.words..][..compiled.words]);
+                    (target, next_local) = (next_local, next_local + 1);
+                }
                 if target as usize != state {
                     out.edges.push(Edge { state: target, label });
                 }

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use independence::Clusters;
 
 use crate::compiled::Compiled;
-use crate::markings::{MarkingSet, clear, has, ones, set, words_for};
+use crate::markings::{MarkingSet, append, clear, has, ones, set, words_for};
 use crate::values::{Lanes, product};
 use crate::{Control, Failure};
 
@@ -105,8 +105,13 @@ impl Settler<'_> {
     /// Starts from a marking at rest by firing a timed transition.
     #[inline]
     pub(crate) fn leave(&mut self, rest: &[u64], timed: usize) -> Result<(), Stuck> {
-        self.marking.iter_mut().zip(rest).for_each(|(word, from)| *word = *from);
-        self.awake.iter_mut().for_each(|word| *word = 0);
+        self.marking.clear();
+        append(&mut self.marking, rest);
+        if let [word] = &mut self.awake[..] {
+            *word = 0
+        } else {
+            self.awake.fill(0)
+        }
         self.fire(timed)
     }
 
@@ -121,7 +126,7 @@ impl Settler<'_> {
     }
 
     /// Runs the instant to its end. Nothing is returned if it has one outcome, which is then left in `marking`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle(&mut self) -> Result<Option<Rest>, Stuck> {
         // Most timed steps enable nothing, and then the call of `run` is saved.
         if self.first_enabled().is_some() && self.run()? {
@@ -140,9 +145,11 @@ impl Settler<'_> {
             while self.awake[word] != 0 {
                 let step = word * 64 + self.awake[word].trailing_zeros() as usize;
                 let (compiled, mut found) = (self.shared.compiled, None);
-                for &outcome in &compiled.steps[step].transitions {
-                    if compiled.rules[outcome].test.holds(&self.marking) {
-                        found = Some((step, found.is_none().then_some(outcome)));
+                if compiled.steps[step].needs.hold(&self.marking) {
+                    for &outcome in &compiled.steps[step].transitions {
+                        if compiled.rules[outcome].test.holds(&self.marking) {
+                            found = Some((step, found.is_none().then_some(outcome)));
+                        }
                     }
                 }
                 if found.is_some() {

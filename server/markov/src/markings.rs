@@ -18,6 +18,12 @@ pub(crate) fn clear(bits: &mut [u64], index: usize) {
     bits[index / 64] &= !(1 << (index % 64));
 }
 
+/// Most markings have one word, and a general copy of that takes several times as long.
+#[inline(always)]
+pub(crate) fn append(to: &mut Vec<u64>, marking: &[u64]) {
+    if let [word] = marking { to.push(*word) } else { to.extend_from_slice(marking) }
+}
+
 /// The indices of the bits that are set.
 pub(crate) fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
     words.into_iter().enumerate().flat_map(|(index, word)| {
@@ -38,8 +44,10 @@ pub(crate) struct MarkingSet {
     slots: Vec<u64>,
 }
 
+pub(crate) const ABSENT: u32 = u32::MAX;
 const FEWEST_SLOTS: usize = 16;
 
+#[inline(always)]
 fn hash(marking: &[u64]) -> u32 {
     let mix = |hash: u64, word: &u64| {
         let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
@@ -65,46 +73,49 @@ impl MarkingSet {
         &self.bits[index * self.words..][..self.words]
     }
 
-    /// From a slot on, the first that is empty or has this hash.
-    fn probe(&self, hash: u32, from: usize) -> usize {
-        let mut at = from & (self.slots.len() - 1);
-        while self.slots[at] != 0 && (self.slots[at] >> 32) as u32 != hash {
-            at = (at + 1) & (self.slots.len() - 1);
-        }
-        at
-    }
-
     /// The marking's number, or the slot where it belongs.
-    #[inline]
+    #[inline(always)]
     fn search(&self, marking: &[u64], hash: u32) -> Result<u32, usize> {
-        let mut at = self.probe(hash, hash as usize);
-        while let Some(index) = (self.slots[at] as u32).checked_sub(1) {
-            if self.get(index as usize).iter().eq(marking) {
+        let mut at = hash as usize;
+        loop {
+            at &= self.slots.len() - 1;
+            let slot = self.slots[at];
+            let index = (slot as u32).checked_sub(1).ok_or(at)?;
+            let stored = || &self.bits[index as usize * marking.len()..][..marking.len()];
+            if (slot >> 32) as u32 == hash && stored().iter().zip(marking).all(|(a, b)| a == b) {
                 return Ok(index);
             }
-            at = self.probe(hash, at + 1);
+            at += 1;
         }
-        Err(at)
     }
 
     /// Hashes markings that stand one after the other, and brings into the cache what looking them up will read.
-    fn prepare(&self, markings: &[u64], hashes: &mut Vec<u32>) {
+    #[inline(always)]
+    fn prepare(&self, words: usize, markings: &[u64], hashes: &mut Vec<u32>) {
         hashes.clear();
-        hashes.extend(markings.chunks_exact(self.words).map(hash));
+        hashes.extend(markings.chunks_exact(words).map(hash));
         let home = |&hash: &u32| self.slots[hash as usize & (self.slots.len() - 1)];
-        std::hint::black_box(hashes.iter().map(home).fold(0, |all, slot| all ^ slot));
         let first_word =
-            |slot: u64| self.bits.get((slot as u32).saturating_sub(1) as usize * self.words).copied().unwrap_or(0);
+            |slot: u64| self.bits.get((slot as u32).saturating_sub(1) as usize * words).copied().unwrap_or(0);
         std::hint::black_box(hashes.iter().map(home).map(first_word).fold(0, |all, word| all ^ word));
     }
 
-    pub(crate) fn find_all<'a>(
-        &'a self,
-        markings: &'a [u64],
-        hashes: &'a mut Vec<u32>,
-    ) -> impl Iterator<Item = Option<u32>> {
-        self.prepare(markings, hashes);
-        markings.chunks_exact(self.words).zip(hashes.iter()).map(|(marking, &hash)| self.search(marking, hash).ok())
+    /// Puts in `numbers` the number of each of some markings that stand one after the other, or [`ABSENT`].
+    pub(crate) fn find_all(&self, markings: &[u64], numbers: &mut Vec<u32>) {
+        // With a constant width the compiler drops the loops over words.
+        match self.words {
+            1 => self.find_of_width(1, markings, numbers),
+            2 => self.find_of_width(2, markings, numbers),
+            words => self.find_of_width(words, markings, numbers),
+        }
+    }
+
+    #[inline(always)]
+    fn find_of_width(&self, words: usize, markings: &[u64], numbers: &mut Vec<u32>) {
+        self.prepare(words, markings, numbers);
+        for (marking, number) in markings.chunks_exact(words).zip(numbers) {
+            *number = self.search(marking, *number).unwrap_or(ABSENT);
+        }
     }
 
     /// The numbers of markings that stand one after the other.
@@ -112,7 +123,7 @@ impl MarkingSet {
         const AT_ONCE: usize = 64;
         let (mut numbers, mut hashes) = (Vec::with_capacity(markings.len() / self.words), Vec::new());
         for batch in markings.chunks(AT_ONCE * self.words) {
-            self.prepare(batch, &mut hashes);
+            self.prepare(self.words, batch, &mut hashes);
             let hashed = batch.chunks_exact(self.words).zip(&hashes);
             numbers.extend(hashed.map(|(marking, &hash)| self.insert_hashed(marking, hash).0));
         }
