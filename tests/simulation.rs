@@ -363,3 +363,50 @@ fn a_short_way_to_failure_does_not_hide_a_likelier_long_one() {
         assert_covers(&estimate(&[shock, ("S0", &format!("nonstandard {delay}"), "Failed")], 10.0), want);
     }
 }
+
+#[test]
+fn a_forced_way_to_failure_does_not_hide_an_early_delay() {
+    let estimate = |moves: &[(&str, &str, &str)], within: f64| {
+        let line = format!("simulate model.aadl --within {within} --rare --delta 0.001 --epsilon 0.3 --format json");
+        solved(run_on(machine(moves), &line))
+    };
+    let shock = ("S0", "poisson 1e-8", "Failed");
+    // The Weibull delay beats a rate of 1 with probability E[(T / 1000)^2].
+    let racing = [shock, ("S0", "poisson 1", "S1"), ("S0", "nonstandard weibull (2, 1e3)", "Failed")];
+    assert_covers(&estimate(&racing, 2000.0), 2e-6 + 1e-8);
+    let in_a_row =
+        [shock, ("S0", "nonstandard uniform (0, 10)", "S1"), ("S1", "nonstandard uniform (9.99, 20)", "Failed")];
+    assert_covers(&estimate(&in_a_row, 10.0), 0.01 * 0.01 / 2.0 / 100.1 + 5e-8);
+}
+
+#[test]
+fn sums_of_delays_meet_their_bound_and_no_time_passes_between_two_that_end_together() {
+    let probability = |text: String, options: &str| {
+        solved(run_on(text, &format!("simulate model.aadl --epsilon 0.1 --format json {options}")))["probability"]
+            .clone()
+    };
+    let text = machine(&[
+        ("S0", "nonstandard deterministic (0.1)", "S1"),
+        ("S1", "nonstandard deterministic (0.2)", "Failed"),
+    ]);
+    assert_eq!(probability(text, "--within 0.3"), 1.0);
+    let pair = changed(
+        &crate::solvers::fleet(&[1.0; 2], 0.0, None, 2),
+        "2 ormore (u0[Failed], u1[Failed])",
+        "u0[Failed] and u1[Ok]",
+    );
+    assert_eq!(probability(pair.replace("poisson 1e0", "nonstandard deterministic (5)"), "--within 12"), 0.0);
+}
+
+#[test]
+fn local_takes_its_last_chance_and_integers_divide_downwards() {
+    let text = "system S end S; system implementation S.i subcomponents n: data int default 7; d: data int default -2;
+        modes a: initial mode; b: mode; transitions a -[within 1 to 2]-> b; end S.i;";
+    for goal in ["mode=mode:b", "n/d=-4"] {
+        assert_eq!(
+            solved(slim(text, &format!("--reach {goal} --within 10 --strategy local")))["probability"],
+            1.0,
+            "{goal}"
+        );
+    }
+}

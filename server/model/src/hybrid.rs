@@ -133,8 +133,8 @@ impl Operator {
             Operator::Subtract => left - right,
             Operator::Multiply => left * right,
             Operator::Divide => left / right,
-            Operator::Quotient => left.div_euclid(right),
-            Operator::Modulo => left.rem_euclid(right),
+            Operator::Quotient => (left / right).floor(),
+            Operator::Modulo => left - right * (left / right).floor(),
         }
     }
 }

@@ -98,6 +98,9 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     if found.probability.is_some_and(|it| it < epsilon) && !arguments.rare {
         text += "Few runs reached the goal; `--rare` estimates a small probability to a relative error.\n";
     }
+    if arguments.rare {
+        text += "The interval rests on the ways to the goal that were seen, and is no strict bound.\n";
+    }
     text.extend(
         assumptions
             .iter()

@@ -34,8 +34,8 @@ impl Strategy {
             Strategy::Progressive if last.is_end() => enabled.within(now, bound).uniform(random),
             Strategy::Progressive => enabled.uniform(random),
             Strategy::Local => {
-                // Waiting past the last chance would lock the time, so a draw goes no further.
-                let end = if latest.is_end() { bound } else { last };
+                // A draw past the last chance would have to be made again, so it goes no further.
+                let end = if last.is_end() || latest.is_end() && bound < last { bound } else { last };
                 let chances = enabled.within(now, end);
                 // Draws would only close in on single instants.
                 if chances.has_length() { Times::between(now, end).uniform(random) } else { Some(chances.ends()?.1) }

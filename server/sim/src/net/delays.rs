@@ -39,13 +39,27 @@ impl Delay {
             Delay::Weibull(_, _, scale) => (0.0, *scale),
             Delay::Normal(law) => (0.0, law.mean()),
         };
-        if bias == 0.0 || left <= earliest || left >= usual {
+        if bias == 0.0 || left.min(usual) <= earliest {
             return (self.draw(random), 1.0);
+        }
+        if left >= usual {
+            return self.draw_early(earliest, usual - earliest, bias / 4.0, random);
         }
         let window = left - earliest;
         let delay =
             if random.random::<f64>() < bias { left - window * random.random::<f64>() } else { self.draw(random) };
         (delay, 1.0 / (1.0 - bias + if delay <= left { bias / (window * self.density(delay)) } else { 0.0 }))
+    }
+
+    /// A delay may also have to beat a fast rival, or leave time for a later one. How early it must end is not known,
+    /// so each order of magnitude of `window` is tried equally often.
+    fn draw_early(&self, earliest: f64, window: f64, bias: f64, random: &mut ChaCha8Rng) -> (f64, f64) {
+        const SHORTEST: f64 = 1e-6;
+        let is_forced = random.random::<f64>() < bias;
+        let delay = if is_forced { earliest + window * SHORTEST.powf(random.random()) } else { self.draw(random) };
+        let (late, is_inside) = (delay - earliest, (SHORTEST * window..=window).contains(&(delay - earliest)));
+        let forced = if is_forced || is_inside { bias / (late * -SHORTEST.ln() * self.density(delay)) } else { 0.0 };
+        (delay, 1.0 / (1.0 - bias + forced))
     }
 
     fn density(&self, time: f64) -> f64 {

@@ -27,6 +27,11 @@ fn step_of(net: &Net, transition: usize) -> Option<usize> {
     if let Timing::Immediate { step, .. } = net.transitions[transition].timing { Some(step) } else { None }
 }
 
+/// The latest time that counts as the same, since sums of delays are rounded.
+pub(super) fn blurred(time: f64) -> f64 {
+    time * (1.0 + 1e-12)
+}
+
 impl Marking {
     pub(super) fn new(net: &Net, rules: &[Rule]) -> Marking {
         let (places, is_enabled) = (net.places.iter().map(|it| it.is_marked).collect(), vec![false; rules.len()]);
@@ -88,8 +93,13 @@ impl Marking {
     /// The earliest delay to end. Of several that end together, each is as likely to come first.
     pub(super) fn next_clock(&self, random: &mut ChaCha8Rng) -> Option<(f64, usize)> {
         let (time, _) = *self.agenda.first()?;
-        let mut due = self.agenda.range(..=(time, usize::MAX));
+        let mut due = self.agenda.range(..=(blurred(f64::from_bits(time)).to_bits(), usize::MAX));
         due.nth(random.random_range(0..due.clone().count())).map(|&(_, index)| (f64::from_bits(time), index))
+    }
+
+    /// Whether a delay ends before time can pass.
+    pub(super) fn has_clock_due(&self, now: f64) -> bool {
+        self.agenda.first().is_some_and(|&(time, _)| f64::from_bits(time) <= blurred(now))
     }
 
     pub(super) fn first_rank<'a>(&'a self, process: &'a NetProcess) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {

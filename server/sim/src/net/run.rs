@@ -4,13 +4,13 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::NetProcess;
-use super::marking::Marking;
+use super::marking::{Marking, blurred};
 use crate::rates::Rates;
 use crate::walk::{End, Taken, Walk};
 use crate::{MOST_IN_INSTANT, Step, Story, Stuck};
 
 /// An outcome of a draw needs a bias if it is less likely than this.
-const UNLIKELY: f64 = 0.1;
+const UNLIKELY: f64 = 0.4;
 
 #[derive(Clone)]
 pub(super) struct Run<'n> {
@@ -87,7 +87,8 @@ impl Walk for Run<'_> {
 
     fn next(&self, random: &mut ChaCha8Rng) -> (f64, Next) {
         let (Some(now), within) = (self.time, self.process.within) else { return (0.0, Next::Start) };
-        let due = self.marking.next_clock(random).filter(|(time, _)| *time <= within);
+        let due = self.marking.next_clock(random).filter(|(time, _)| *time <= blurred(within));
+        let due = due.map(|(time, transition)| (time.min(within).max(now), transition));
         due.map_or((within - now, Next::TimeUp), |(time, transition)| (time - now, Next::Fire { time, transition }))
     }
 
@@ -106,7 +107,8 @@ impl Walk for Run<'_> {
             }
         }
         self.settle(&mut taken, bias, random, events)?;
-        taken.end = self.process.goal.holds(&|place| self.marking.has(place)).then_some(End::Goal);
+        let is_reached = self.process.goal.holds(&|place| self.marking.has(place));
+        taken.end = (is_reached && !self.marking.has_clock_due(self.now())).then_some(End::Goal);
         if taken.end.is_none() {
             taken.factor *= self.marking.wind_clocks(self.process, self.now(), bias, random);
         }
