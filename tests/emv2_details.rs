@@ -84,6 +84,55 @@ fn alternatives_that_hold_together_share_one_draw() {
 }
 
 #[test]
+fn the_factors_of_a_product_pair_off() {
+    let source = sender("device Both features o: out data port;", "o", 0.1).replace("{A}", "{A1 * B}");
+    for (wanted, want) in [("A * B", 0.1), ("B * A1", 0.1), ("A * A", 0.0), ("A * A1", 0.0)] {
+        let receiver =
+            format!("device Pick features i: in data port; {} end Pick;", hears("i", &format!("i {{{wanted}}}")));
+        assert_fails(
+            want,
+            &(source.clone() + &receiver),
+            "s: device Both; r: device Pick; connections c: port s.o -> r.i;",
+            "r.Failed",
+        );
+    }
+}
+
+#[test]
+fn a_transformation_reads_every_type_or_is_refused() {
+    let with = |condition: &str| {
+        let declarations = format!(
+            "annex EMV2 {{** type transformations T use types P; all -[{{A}}]-> {{A1}}; all -[{{B}}]-> {{A2}}; end transformations;
+            error behavior Typed use types P; use transformations T; events e: error event {{A, B}}; f: error event {{A}};
+            states Ok: initial state; Failed: state {{A1, A2}}; transitions Ok -[{condition}]-> Failed; end behavior; **}};
+            device U annex EMV2 {{** use types P; use behavior Typed; properties {} {} **}}; end U;",
+            chance(0.1, "e"),
+            chance(0.1, "f")
+        );
+        run(&declarations, "u: device U;", "u.Failed {A2}", "")
+    };
+    assert_close(&solved(with("e"))["unavailability"], 0.1);
+    assert!(with("e and f").codes().contains(&"unsupported".into()));
+}
+
+#[test]
+fn what_a_model_says_and_the_results_leave_out_is_named() {
+    let undeclared =
+        sender("device Odd features o: out data port;", "o", 0.1).replace("source o when", "source o {B} when");
+    let both = "EMV2::OccurrenceDistribution => [ProbabilityValue => 0.5; OccurrenceRate => 1.0;] applies to ^s@e;";
+    for (declarations, inside, properties, words) in [
+        (&*undeclared, "s: device Odd;", "", "does not declare it"),
+        ("", "s: device Src;", both, "this rate is left out"),
+        ("", "s: device Src;", "EMV2::OccurrenceDistribution => [ProbabilityValue => 0.5;];", "this value is left out"),
+    ] {
+        let got = solved(run(declarations, inside, "s.Failed", properties));
+        assert!(got["assumptions"].to_string().contains(words), "{words}: {}", got["assumptions"]);
+    }
+    let quoted = "EMV2::StateKind => \"NonWorking\" applies to Worn;";
+    assert!(run("", "s: device Src;", "s.Failed", quoted).codes().contains(&"unresolved-name".into()));
+}
+
+#[test]
 fn a_unit_on_a_mean_is_not_dropped() {
     let mean = "EMV2::OccurrenceDistribution => [MeanValue => 30.0 min; Distribution => Exponential;] applies to ^s@e;";
     assert_eq!(run("", "s: device Src;", "s.Failed", mean).codes().iter().filter(|it| *it == "unsupported").count(), 1);

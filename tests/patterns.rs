@@ -108,6 +108,14 @@ fn a_failover_is_not_heard_as_a_failure() {
 }
 
 #[test]
+fn the_output_follows_the_mapping_of_an_extension() {
+    let stricter = "system Pair extends Redundancy_Patterns::Standby end Pair;
+        system implementation Pair.hot extends Redundancy_Patterns::Standby.hot annex Error_Model {**
+        Derived_State_Mapping => Delivered when r1[Ok] and r2[Ok], Failed when others; **}; end Pair.hot;";
+    assert_close(&hearing("Pair.hot", "output", stricter)["mttf"], 0.5 / FAILURE);
+}
+
+#[test]
 fn a_failover_that_is_heard_is_listed_as_an_assumption() {
     let leaking = "system Pair extends Redundancy_Patterns::Standby features raw: out event data port; end Pair;
         system implementation Pair.hot extends Redundancy_Patterns::Standby.hot end Pair.hot;";

@@ -116,6 +116,8 @@ impl<'db> Instance<'db> {
             self.problems.push(unsupported::at(member.first.span, what, "Connect the elements one by one."));
             Vec::new()
         });
+        let is_from_self =
+            ends[0].segments.first().is_some_and(|it| it.name.is("self") && self.member(owner, &it.name.key).is_none());
         for (source, destination) in pairs {
             let ((from, a), (to, b)) = (&sources[source], &destinations[destination]);
             for (a, b) in matching_leaves(&a.leaves, &b.leaves) {
@@ -132,7 +134,14 @@ impl<'db> Instance<'db> {
                     End { component: *from, feature: a.path.clone() },
                     End { component: *to, feature: b.path.clone() },
                 );
-                let segment = |from: &End, to: &End| Segment { owner, key, member, from: from.clone(), to: to.clone() };
+                let segment = |from: &End, to: &End| Segment {
+                    owner,
+                    key,
+                    member,
+                    from: from.clone(),
+                    to: to.clone(),
+                    is_from_self,
+                };
                 self.segments
                     .extend(forward.then(|| segment(&a, &b)).into_iter().chain(backward.then(|| segment(&b, &a))));
             }
@@ -156,7 +165,14 @@ impl<'db> Instance<'db> {
         let targets = named(key).or_else(|| named(&called.name.name.key).filter(|_| called.name.package.is_none()));
         for target in targets.into_iter().flatten() {
             let [a, b] = [owner, target].map(|component| End { component, feature: Key::default() });
-            let segment = |from: &End, to: &End| Segment { owner, key, member, from: from.clone(), to: to.clone() };
+            let segment = |from: &End, to: &End| Segment {
+                owner,
+                key,
+                member,
+                from: from.clone(),
+                to: to.clone(),
+                is_from_self: false,
+            };
             self.segments.extend([segment(&a, &b), segment(&b, &a)]);
         }
     }

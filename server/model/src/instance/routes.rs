@@ -27,6 +27,8 @@ pub(crate) struct Segment<'db> {
     pub(crate) member: &'db Inherited<'db>,
     pub(crate) from: End,
     pub(crate) to: End,
+    /// Whether it starts at `self`, and so at its owner and not at what arrives there.
+    pub(crate) is_from_self: bool,
 }
 
 pub(crate) struct Route {
@@ -91,7 +93,7 @@ impl Instance<'_> {
                     pending.extend(onward.map(|&it| [&segments[..], &[it]].concat()));
                 }
                 None => routes.push(Route {
-                    starts_open: first.is_inside(&first.from),
+                    starts_open: first.is_inside(&first.from) && !first.is_from_self,
                     ends_open: last.is_inside(&last.to),
                     segments,
                 }),

@@ -23,7 +23,7 @@ use types::Token;
 
 use super::{Builder, When};
 use crate::dependability::{Hop, MappingRule};
-use crate::hir::{ErrorRule, Item, ItemKind, RuleKind};
+use crate::hir::{ErrorRule, Item, ItemKind, Property, RuleKind};
 use crate::items::Declaration;
 use crate::name::Key;
 use crate::scope::{self, Emv2View, Held};
@@ -78,6 +78,8 @@ struct SecondAnnex<'b, 'a, 'db> {
     undefined: Vec<(usize, usize, Held<'db>)>,
     /// The occurrences that something has used.
     consumed: FxHashSet<Span>,
+    /// The properties with no `applies to`.
+    unaimed: Vec<&'db Property>,
     /// The points that the world outside the root may send to or hear, and those that a condition reads.
     open: FxHashSet<Point>,
     read: FxHashSet<Point>,
@@ -93,8 +95,8 @@ pub(super) fn lower(builder: &mut Builder) {
     };
     let parts: Vec<Part> = (0..builder.instance.components.len()).map(part).collect();
     let all = 0..parts.len();
-    let (wires, arrivals, links, undefined, consumed, open, read) = Default::default();
-    let mut annex = SecondAnnex { builder, parts, wires, arrivals, links, undefined, consumed, open, read };
+    let (wires, arrivals, links, undefined, consumed, unaimed, open, read) = Default::default();
+    let mut annex = SecondAnnex { builder, parts, wires, arrivals, links, undefined, consumed, unaimed, open, read };
     all.clone().for_each(|component| annex.note_libraries(component));
     annex.gather_associations();
     annex.add_wires();

@@ -135,7 +135,8 @@ impl<'db> Resolver<'db> {
                     self.typed_term(value, field, is_strict, context);
                 }
             }
-            Value::Text(_) => {}
+            // No literal has quotes.
+            Value::Text(text) => self.literal(&Name::new(text.clone(), term.span), of, is_strict),
         }
     }
 

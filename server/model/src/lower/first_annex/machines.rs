@@ -185,6 +185,17 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                                 .map(|part| &part.name);
                             findings.report(diagnostics::unresolved_name::refined_away(name, parts.collect()));
                         }
+                        let iteration = self.builder.iteration;
+                        if !feature.refined_into.is_empty() && !feature.life.includes(iteration) {
+                            let text = format!(
+                                "this value is left out, since `{name}` is refined and its parts have their own"
+                            );
+                            self.builder
+                                .out
+                                .model
+                                .assumptions
+                                .push(crate::dependability::Assumption { text, span: applied.property.span });
+                        }
                         overrides.push(Override { feature: &name.key, occurrence, modes });
                     }
                     None if view.lineage.is_incomplete => {}

@@ -62,6 +62,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         if !property.life.includes(self.builder.iteration) {
             return;
         }
+        self.unaimed.extend(property.applies_to.is_empty().then_some(property));
         for path in &property.applies_to {
             let is_indexed = path.segments.iter().any(|it| !it.indices.is_empty());
             for (component, rest) in self.builder.instance.descend(context, from, &path.segments) {

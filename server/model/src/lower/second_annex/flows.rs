@@ -52,7 +52,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     ));
                 }
             }
-            if !point.is_out {
+            if point.is_out {
+                self.note_undeclared(&point, &arrival.token);
+            } else {
                 pending.extend(self.passed_on(&point, &arrival));
             }
             self.arrivals.entry(point).or_default().push(arrival);
@@ -62,6 +64,16 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let causes = arrivals.iter().map(|it| self.arrived(it)).collect();
             let receiver = self.label(point.component);
             self.builder.out.model.inlets.push(crate::dependability::Inlet { name, receiver, causes });
+        }
+    }
+
+    fn note_undeclared(&mut self, point: &Point, token: &Token<'db>) {
+        let Some((from, item)) = self.declaration(point) else { return };
+        let declared = self.tokens(from, item.kind.declared_types());
+        let is_wider = declared.iter().any(|it| self.is_among(it, std::slice::from_ref(token)));
+        if !token.is_empty() && !is_wider && !self.is_among(token, &declared) {
+            let (label, name) = (self.label(point.component), self.type_names(std::slice::from_ref(token)));
+            self.builder.assume(item.span, format!("`{label}` sends {name} here, although this does not declare it"));
         }
     }
 
@@ -132,6 +144,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 self.builder.assume(name.span, text);
             }
             for out in outs {
+                self.note_path(point, &out, name.span);
                 passed.extend(tokens.iter().map(|it| {
                     (out.clone(), Arrival { token: it.clone(), hops: hops.clone(), port: None, ..arrival.clone() })
                 }));
@@ -150,6 +163,22 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             }
         }
         passed
+    }
+
+    /// Lists what a path does although its component may be read otherwise.
+    fn note_path(&mut self, from: &Point, to: &Point, span: crate::Span) {
+        let (instance, label) = (self.builder.instance, self.label(from.component));
+        if [from, to].iter().all(|it| instance.port_elements(it.component, &it.name).len() > 1) {
+            self.builder
+                .assume(span, format!("this path of `{label}` leads from each element of its port to every element"));
+        }
+        for (held, rule) in self.rules(from.component, RuleKind::Outgoing) {
+            let is_masking = |(it, _): &(Typed, _)| hir::is_no_error(&it.types) && path_key(&it.path) == to.name;
+            if rule.branches.iter().any(is_masking) {
+                self.builder
+                    .assume(held.1.span, format!("this does not mask what an error path of `{label}` passes on"));
+            }
+        }
     }
 
     /// When one of the arrivals that `is_wanted` picks is at a point, or at the one element of it that `port` names.

@@ -1,5 +1,7 @@
 //! The typed states of a component, the steps between them, and the machines that hold them.
 
+use indexmap::IndexSet;
+
 use super::types::Token;
 use super::{SecondAnnex, TypedState};
 use crate::dependability::{Expression, Machine, MachineKind, Number};
@@ -74,18 +76,43 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     /// The types that can arrive at the propagation that an atom names, and that it asks for.
     fn types_arriving(&mut self, component: usize, held: Held<'db>, atom: &'db Typed) -> Vec<Token<'db>> {
         let points = self.points_read(component, held, atom);
-        let arriving: indexmap::IndexSet<_> =
+        let arriving: IndexSet<_> =
             points.iter().filter_map(|it| self.arrivals.get(it)).flatten().map(|it| it.token.clone()).collect();
         arriving.into_iter().filter(|it| self.matches(it, held.0, &atom.types)).collect()
     }
 
-    fn triggers(&mut self, component: usize, held: Held<'db>, rule: &'db ErrorRule) -> Vec<Trigger<'db>> {
+    /// Whether a destination has types that the rule does not write.
+    fn takes_types(&self, component: usize, rule: &ErrorRule) -> bool {
         let view = &self.parts[component].view;
         let is_typed = |target: &Typed| {
             view.named(&path_key(&target.path), ItemKind::is_state)
                 .is_some_and(|it| it.1.kind.declared_types().is_some())
         };
-        let takes_types = rule.branches.iter().any(|(target, _)| target.types.is_none() && is_typed(target));
+        rule.branches.iter().any(|(target, _)| target.types.is_none() && is_typed(target))
+    }
+
+    /// What the transformations make of each type that a state holds with each that a trigger brings.
+    fn transformed(
+        &mut self,
+        component: usize,
+        own: &[Token<'db>],
+        brought: &[Token<'db>],
+    ) -> IndexSet<Vec<Token<'db>>> {
+        let each = |all: &[Token<'db>]| {
+            all.iter().cloned().map(Some).chain(all.is_empty().then_some(None)).collect::<Vec<_>>()
+        };
+        let (Some(rules), mut results) = (self.used(component, Usage::Transformations), IndexSet::new()) else {
+            return IndexSet::new();
+        };
+        for contributor in each(brought) {
+            let mapped = |source: Option<Token<'db>>| self.mapped(Some(rules), source.as_ref(), contributor.as_ref());
+            results.insert(each(own).into_iter().filter_map(mapped).flatten().collect());
+        }
+        results
+    }
+
+    fn triggers(&mut self, component: usize, held: Held<'db>, rule: &'db ErrorRule) -> Vec<Trigger<'db>> {
+        let takes_types = self.takes_types(component, rule);
         if rule.condition.is_none() {
             self.builder.refuse(held.1.span, "a transition with no condition", "Name an event or a propagation.");
         }
@@ -161,9 +188,19 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     Trigger::Arrival(_, token) => vec![token.clone()],
                     Trigger::Formula(formula) => self.types_in(component, held, formula),
                 };
-                let transformed =
-                    self.mapped(self.used(component, Usage::Transformations), own.first(), brought.first());
-                let given = [transformed.unwrap_or_default(), brought, own.clone()];
+                let transformed = self.transformed(component, &own, &brought);
+                // The types of a joined condition are those that may be there, and not those that are.
+                if transformed.len() > 1 && matches!(trigger, Trigger::Formula(_)) && self.takes_types(component, rule)
+                {
+                    let what = "a type transformation after a joined condition that can bring different types";
+                    self.builder.refuse(
+                        held.1.span,
+                        what,
+                        "Write a transition for each type, and name the type of its target.",
+                    );
+                }
+                let transformed: IndexSet<Token> = transformed.into_iter().flatten().collect();
+                let given = [transformed.into_iter().collect(), brought, own.clone()];
                 let mut to = |target: &'db Typed| {
                     if target.path.is_empty() { Some(from) } else { self.entered(component, held, target, &given) }
                 };
@@ -184,7 +221,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
 
     /// The types that the atoms of a condition name or bring.
     fn types_in(&mut self, component: usize, held: Held<'db>, formula: &'db Formula<Typed>) -> Vec<Token<'db>> {
-        let mut all = indexmap::IndexSet::new();
+        let mut all = IndexSet::new();
         for atom in formula.atoms().into_iter().filter(|it| !crate::hir::is_no_error(&it.types)) {
             let Some(events) = self.events_named(component, held, atom) else {
                 all.extend(self.types_arriving(component, held, atom));

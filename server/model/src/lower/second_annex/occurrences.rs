@@ -102,6 +102,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             None => "fixed",
             Some(_) => "",
         };
+        if let Some(rate) = record.field("occurrencerate").filter(|_| kind == "fixed") {
+            self.builder.assume(
+                rate.span,
+                "this rate is left out, since the distribution is `Fixed` unless another is named".into(),
+            );
+        }
         let mut field = |name: &str| self.number(from, record.field(name)?);
         let mut pair = |name: &str, a: &str, b: &str| Some(Distribution::named(name, vec![field(a)?, field(b)?]));
         let distribution = match kind {
@@ -161,7 +167,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     }
 
     pub(super) fn report_unused_occurrences(&mut self) {
-        let all = self.parts.iter().flat_map(|it| &it.associations).map(|it| it.property);
+        let all =
+            self.parts.iter().flat_map(|it| &it.associations).map(|it| it.property).chain(self.unaimed.iter().copied());
         let is_quantity =
             |it: &&Property| [OCCURRENCE, DURATION, "propagationtimedelay"].iter().any(|name| it.name.name.is(name));
         let unused: indexmap::IndexSet<_> =
