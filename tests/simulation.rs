@@ -410,3 +410,24 @@ fn local_takes_its_last_chance_and_integers_divide_downwards() {
         );
     }
 }
+
+#[test]
+fn a_forced_way_to_failure_does_not_hide_many_fair_chances() {
+    let text = changed(
+        &crate::solvers::fleet(&[1.0; 9], 0.0, None, 8),
+        "poisson 1e0 applies to u8",
+        "poisson 1e-8 applies to u8",
+    );
+    let text = changed(&text.replace("poisson 1e0", "fixed 0.2"), ", u8[Failed])", ") or u8[Failed]");
+    // A unit that is spared must leave its state, or its only event would be certain.
+    let text = changed(&text, "Ok -[Fault, in Surge]-> Failed;", "Ok -[Fault]-> Failed; Ok -[Luck]-> Spared;");
+    let text = changed(
+        &text,
+        "Surge: in error propagation;",
+        "Spared: error state; Luck: error event {Occurrence => fixed 0.8};",
+    );
+    let text =
+        changed(&text, "Model => Service;", "Model => Service; Occurrence => poisson 0 applies to u8 error Luck;");
+    let found = solved(run_on(text, "simulate model.aadl --within 1 --rare --delta 0.001 --epsilon 0.3 --format json"));
+    assert_covers(&found, 0.2f64.powi(8) + 1e-8);
+}

@@ -3,6 +3,7 @@
 mod delays;
 mod marking;
 mod run;
+mod tilt;
 
 use delays::Delay;
 use faultnet_gspn::{Condition, Net, Parameters, Timing};

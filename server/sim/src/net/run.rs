@@ -1,10 +1,10 @@
 //! One run of a net, from one timed transition to the next.
 
-use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::NetProcess;
 use super::marking::{Marking, blurred};
+use super::tilt::Tilt;
 use crate::rates::Rates;
 use crate::walk::{End, Taken, Walk};
 use crate::{MOST_IN_INSTANT, Step, Story, Stuck};
@@ -45,27 +45,19 @@ impl<'n> Run<'n> {
         self.marking.fire(self.process, transition);
     }
 
-    /// Fires immediate transitions until time can pass. Draws that are due together share the bias.
-    fn settle(
-        &mut self,
-        taken: &mut Taken,
-        mut bias: f64,
-        random: &mut ChaCha8Rng,
-        events: &mut u64,
-    ) -> Result<(), Stuck> {
-        let process = self.process;
+    /// Fires immediate transitions until time can pass.
+    fn settle(&mut self, taken: &mut Taken, bias: f64, random: &mut ChaCha8Rng, events: &mut u64) -> Result<(), Stuck> {
+        let (process, mut tilt) = (self.process, None);
         for count in 0..MOST_IN_INSTANT + 10 * process.rules.len() {
-            let Some((mut chosen, probability)) = self.marking.immediate(process, random) else { return Ok(()) };
+            let Some((mut chosen, probability)) = self.marking.immediate(process, random) else {
+                taken.factor *= tilt.as_ref().map_or(1.0, Tilt::factor);
+                return Ok(());
+            };
             if bias > 0.0 && probability < 1.0 && count < MOST_IN_INSTANT / 10 {
                 let outcomes = self.marking.outcomes(process, chosen);
-                if outcomes.iter().any(|it| it.1 < UNLIKELY) {
-                    bias = bias.min(4.0 / self.marking.first_rank(process).count() as f64);
-                    let mut outcome = (chosen, probability);
-                    if random.random::<f64>() < bias {
-                        outcome = outcomes[random.random_range(0..outcomes.len())];
-                    }
-                    chosen = outcome.0;
-                    taken.factor *= outcome.1 / ((1.0 - bias) * outcome.1 + bias / outcomes.len() as f64);
+                if outcomes.len() > 1 && outcomes.iter().any(|it| it.1 < UNLIKELY) {
+                    let due = self.marking.first_rank(process).count();
+                    chosen = tilt.get_or_insert_with(|| Tilt::new(bias, random)).draw(&outcomes, due, random);
                 }
             }
             self.fire(chosen, events);
