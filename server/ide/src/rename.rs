@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Key, Location, SymbolKind, file_diagnostics, files, partners, references_at, references_in};
 use faultnet_syntax::TextRange;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Position, Scratch, Snapshot, Texts, references};
 
@@ -94,9 +94,16 @@ impl Rename {
         }
         let keys = [self.old.clone(), Key::new(name)];
         let (before, after) = (Meaning::of(scratch, &self.texts, &keys), Meaning::of(scratch, &renamed, &keys));
+        // In each file, where each old name starts, and how many bytes the old names have up to its end.
+        let mut replaced: FxHashMap<&PathBuf, Vec<(usize, usize)>> = FxHashMap::default();
+        for (Location { range, .. }, path) in self.locations.iter().zip(&self.paths) {
+            let own = replaced.entry(path).or_default();
+            own.push((range.start().into(), own.last().map_or(0, |it| it.1) + usize::from(range.len())));
+        }
         let moved = |(path, offset): &Place| {
-            let earlier = self.ranges_in(path).filter(|it| usize::from(it.start()) < *offset);
-            (path.clone(), earlier.fold(*offset, |offset, it| offset + name.len() - usize::from(it.len())))
+            let own = replaced.get(path).map_or(&[][..], Vec::as_slice);
+            let earlier = &own[..own.partition_point(|it| it.0 < *offset)];
+            (path.clone(), offset + earlier.len() * name.len() - earlier.last().map_or(0, |it| it.1))
         };
         let expected: FxHashSet<[Place; 2]> = before.references.iter().map(|it| it.each_ref().map(moved)).collect();
         match after.errors.iter().find(|it| !before.errors.contains(it)) {

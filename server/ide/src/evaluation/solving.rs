@@ -81,8 +81,8 @@ impl Evaluation {
             diagnostic.message = format!("the MTTF and the reliability are missing: {}", diagnostic.message);
             diagnostics.push(diagnostic);
         }
-        for measures in solution.points.iter().filter_map(|it| it.subject.as_ref()) {
-            let Some(failure) = &measures.outages_missing else { continue };
+        let mut subjects = solution.points.iter().filter_map(|it| it.subject.as_ref());
+        if let Some((measures, failure)) = subjects.find_map(|it| Some((it, it.outages_missing.as_ref()?))) {
             let missing = match (measures.mttr, question.times.all_measures.is_empty()) {
                 (Some(_), _) => "the maintainability is missing",
                 (None, true) => "the MTTR and the MTBF are missing",
@@ -94,7 +94,6 @@ impl Evaluation {
             };
             diagnostic.message = format!("{missing}: {}", diagnostic.message);
             diagnostics.push(diagnostic);
-            break;
         }
         Ok((
             solution

@@ -26,11 +26,14 @@ impl<'db> Instance<'db> {
         self.find_routes();
     }
 
+    /// A member of the same name hides the keyword.
+    fn starts_with_keyword(&self, owner: usize, path: &[hir::Segment], keyword: &str) -> bool {
+        path.first().is_some_and(|it| it.name.is(keyword) && self.member(owner, &it.name.key).is_none())
+    }
+
     /// The elements that an end names, with their components. A whole component is one leaf with an empty path.
     fn end_elements(&mut self, owner: usize, from: Declaration<'db>, path: &[hir::Segment]) -> Vec<(usize, Element)> {
-        let is_keyword = |first: &hir::Segment| first.name.is("self") || first.name.is("processor");
-        let is_local =
-            path.first().is_some_and(|first| is_keyword(first) && self.member(owner, &first.name.key).is_none());
+        let is_local = ["self", "processor"].iter().any(|it| self.starts_with_keyword(owner, path, it));
         let path = &path[usize::from(is_local)..];
         let mut found = Vec::new();
         for (component, rest) in self.descend(owner, from, path) {
@@ -116,8 +119,7 @@ impl<'db> Instance<'db> {
             self.problems.push(unsupported::at(member.first.span, what, "Connect the elements one by one."));
             Vec::new()
         });
-        let is_from_self =
-            ends[0].segments.first().is_some_and(|it| it.name.is("self") && self.member(owner, &it.name.key).is_none());
+        let is_from_self = self.starts_with_keyword(owner, &ends[0].segments, "self");
         for (source, destination) in pairs {
             let ((from, a), (to, b)) = (&sources[source], &destinations[destination]);
             for (a, b) in matching_leaves(&a.leaves, &b.leaves) {
@@ -134,16 +136,8 @@ impl<'db> Instance<'db> {
                     End { component: *from, feature: a.path.clone() },
                     End { component: *to, feature: b.path.clone() },
                 );
-                let segment = |from: &End, to: &End| Segment {
-                    owner,
-                    key,
-                    member,
-                    from: from.clone(),
-                    to: to.clone(),
-                    is_from_self,
-                };
-                self.segments
-                    .extend(forward.then(|| segment(&a, &b)).into_iter().chain(backward.then(|| segment(&b, &a))));
+                let [there, back] = Segment { owner, key, member, from: a, to: b, is_from_self }.both_ways();
+                self.segments.extend(forward.then_some(there).into_iter().chain(backward.then_some(back)));
             }
         }
     }
@@ -165,15 +159,7 @@ impl<'db> Instance<'db> {
         let targets = named(key).or_else(|| named(&called.name.name.key).filter(|_| called.name.package.is_none()));
         for target in targets.into_iter().flatten() {
             let [a, b] = [owner, target].map(|component| End { component, feature: Key::default() });
-            let segment = |from: &End, to: &End| Segment {
-                owner,
-                key,
-                member,
-                from: from.clone(),
-                to: to.clone(),
-                is_from_self: false,
-            };
-            self.segments.extend([segment(&a, &b), segment(&b, &a)]);
+            self.segments.extend(Segment { owner, key, member, from: a, to: b, is_from_self: false }.both_ways());
         }
     }
 }

@@ -31,6 +31,14 @@ pub(crate) struct Segment<'db> {
     pub(crate) is_from_self: bool,
 }
 
+impl Segment<'_> {
+    /// Itself, and the same the other way round.
+    pub(super) fn both_ways(self) -> [Self; 2] {
+        let back = Segment { from: self.to.clone(), to: self.from.clone(), ..self };
+        [self, back]
+    }
+}
+
 pub(crate) struct Route {
     pub(crate) segments: Vec<usize>,
     /// Whether it starts at an in port that nothing outside is connected to.

@@ -7,17 +7,12 @@ use super::classifier::{ANY, Scope};
 use crate::diagnostics::duplicate_name;
 use crate::findings::{Candidate, SymbolKind};
 use crate::hir::{self, Property, PropertyDefinition, Qualified, Term, Value};
-use crate::items::{Declaration, DeclarationKind};
+use crate::items::DeclarationKind;
 use crate::name::Name;
-use crate::scope;
+use crate::scope::{self, Defined};
 
 /// The properties whose fields and literals decide results.
 const QUANTIFYING: [&str; 3] = ["occurrencedistribution", "durationdistribution", "statekind"];
-/// The most names of types that are followed, which ends a cycle.
-const LONGEST_CHAIN: usize = 50;
-
-/// A definition with the set that holds it.
-type Defined<'db> = (Declaration<'db>, &'db PropertyDefinition);
 
 fn symbol(definition: &PropertyDefinition) -> SymbolKind {
     if definition.is_constant { SymbolKind::Constant } else { SymbolKind::Property }
@@ -105,14 +100,8 @@ impl<'db> Resolver<'db> {
         self.typed_term(term, property, is_strict, context);
     }
 
-    /// Follows the names of types to the definition that spells one out.
-    fn spelt_out(&self, start: Defined<'db>) -> Defined<'db> {
-        let named = |&(set, it): &Defined<'db>| scope::find_definition(self.db, set, it.named_type.as_ref()?);
-        std::iter::successors(Some(start), named).take(LONGEST_CHAIN).last().unwrap_or(start)
-    }
-
     fn typed_term(&mut self, term: &Term, of: Option<Defined<'db>>, is_strict: bool, context: Option<Scope<'db>>) {
-        let of = of.map(|it| self.spelt_out(it));
+        let of = of.map(|it| scope::follow_types(self.db, it));
         match &term.value {
             Value::Named(name) if name.package.is_some() => _ = self.property_name(name, false),
             Value::Named(name) => {

@@ -215,15 +215,23 @@ fn predeclared<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Declaration
 }
 
 /// A property, a property type or a constant, with the set that defines it.
-pub(crate) fn find_definition<'db>(
-    db: &'db Db,
-    from: Declaration<'db>,
-    name: &Qualified,
-) -> Option<(Declaration<'db>, &'db hir::PropertyDefinition)> {
+pub(crate) fn find_definition<'db>(db: &'db Db, from: Declaration<'db>, name: &Qualified) -> Option<Defined<'db>> {
     property_sets(db, from, name.package.as_ref().map(|set| &set.key)).into_iter().find_map(|set| {
         let index = definition_index(db, set).get(&name.name.key)?;
         Some((set, hir::property_set(db, set).definitions.get(*index)?))
     })
+}
+
+/// The most constants or type names that are followed, which ends a cycle.
+const LONGEST_CHAIN: usize = 50;
+
+/// A definition with the set that holds it.
+pub(crate) type Defined<'db> = (Declaration<'db>, &'db hir::PropertyDefinition);
+
+/// Follows the names of types to the definition that spells one out.
+pub(crate) fn follow_types<'db>(db: &'db Db, start: Defined<'db>) -> Defined<'db> {
+    let named = |&(set, it): &Defined<'db>| find_definition(db, set, it.named_type.as_ref()?);
+    std::iter::successors(Some(start), named).take(LONGEST_CHAIN).last().unwrap_or(start)
 }
 
 /// The term that a term stands for once constants are followed, with where it is written and whether it is negated.
@@ -232,7 +240,6 @@ pub(crate) fn follow_constants<'a>(
     from: Declaration<'a>,
     term: &'a hir::Term,
 ) -> (Declaration<'a>, &'a hir::Term, bool) {
-    const LONGEST_CHAIN: usize = 50;
     let (mut from, mut term, mut is_negated) = (from, term, false);
     for _ in 0..LONGEST_CHAIN {
         let hir::Value::Named(name) = &term.value else { break };

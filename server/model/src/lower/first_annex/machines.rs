@@ -164,8 +164,8 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         for applied in self.actors[actor].occurrences.clone() {
             let AnnexValue::Occurrence(occurrence) = &applied.property.value else { continue };
             let modes = self.applied_modes(actor, &applied, machine);
-            let findings = &mut self.builder.out.findings;
             for name in applied.targets.iter().filter_map(|path| path.last()).map(|segment| &segment.name) {
+                let findings = &mut self.builder.out.findings;
                 match view.features.get(&name.key) {
                     Some(feature) => {
                         findings.refer(name, feature.name.span, feature_symbol(feature.kind));
@@ -185,16 +185,11 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                                 .map(|part| &part.name);
                             findings.report(diagnostics::unresolved_name::refined_away(name, parts.collect()));
                         }
-                        let iteration = self.builder.iteration;
-                        if !feature.refined_into.is_empty() && !feature.life.includes(iteration) {
+                        if !feature.refined_into.is_empty() && !feature.life.includes(self.builder.iteration) {
                             let text = format!(
                                 "this value is left out, since `{name}` is refined and its parts have their own"
                             );
-                            self.builder
-                                .out
-                                .model
-                                .assumptions
-                                .push(crate::dependability::Assumption { text, span: applied.property.span });
+                            self.builder.assume(applied.property.span, text);
                         }
                         overrides.push(Override { feature: &name.key, occurrence, modes });
                     }

@@ -101,9 +101,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let each = |all: &[Token<'db>]| {
             all.iter().cloned().map(Some).chain(all.is_empty().then_some(None)).collect::<Vec<_>>()
         };
-        let (Some(rules), mut results) = (self.used(component, Usage::Transformations), IndexSet::new()) else {
-            return IndexSet::new();
-        };
+        let Some(rules) = self.used(component, Usage::Transformations) else { return IndexSet::new() };
+        let mut results = IndexSet::new();
         for contributor in each(brought) {
             let mapped = |source: Option<Token<'db>>| self.mapped(Some(rules), source.as_ref(), contributor.as_ref());
             results.insert(each(own).into_iter().filter_map(mapped).flatten().collect());

@@ -46,12 +46,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
 
     pub(super) fn is_among(&self, token: &Token<'db>, set: &[Token<'db>]) -> bool {
         let lines: Vec<_> = token.iter().map(|&it| scope::type_ancestors(self.builder.db, it).0).collect();
-        set.iter().any(|wanted| {
+        set.iter().filter(|wanted| wanted.len() == token.len()).any(|wanted| {
             // Types form trees, so giving the most special factors their partners first finds a pairing if there is one.
             let (mut factors, mut free): (Token, Vec<_>) = (wanted.clone(), lines.iter().collect());
             factors.sort_by_cached_key(|&it| std::cmp::Reverse(scope::type_ancestors(self.builder.db, it).0.len()));
             let mut pair = |it| free.iter().position(|line| line.contains(it)).map(|index| free.swap_remove(index));
-            wanted.len() == token.len() && factors.iter().all(|it| pair(it).is_some())
+            factors.iter().all(|it| pair(it).is_some())
         })
     }
 
