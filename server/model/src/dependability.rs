@@ -7,7 +7,9 @@ mod expression;
 mod machine;
 mod number;
 mod occurrence;
+mod outlet;
 mod satisfiability;
+mod values;
 
 pub use condition::Condition;
 pub use expression::{Expression, Parameters};
@@ -15,8 +17,10 @@ pub use machine::{Machine, MachineKind, MappingRule, Move, Portion, Reaction, Re
 pub use number::Number;
 pub(crate) use occurrence::always_leaves;
 pub use occurrence::{Choice, Distribution, Occurrence};
+pub use outlet::{Outlet, OutletType};
 pub(crate) use satisfiability::witness;
 use smol_str::SmolStr;
+pub use values::{Budget, UnvaluedCause};
 
 use crate::name::Name;
 use crate::span::Span;
@@ -37,6 +41,9 @@ pub struct Model {
     pub inlets: Vec<Inlet>,
     /// A rate that comes from a duration, and so is per hour whatever the project's unit is.
     pub rate_per_hour: Option<Span>,
+    pub outlets: Vec<Outlet>,
+    pub unvalued: Vec<UnvaluedCause>,
+    pub budgets: Vec<Budget>,
 }
 
 /// An in propagation of EMV2 with all that can arrive there, whether or not a machine reacts.

@@ -16,6 +16,7 @@ pub mod absorbing_state;
 mod activation_from_vanishing_state;
 pub(crate) mod ambiguous_name;
 mod blocked_state;
+pub mod budget_exceeded;
 pub(crate) mod connection_direction;
 pub(crate) mod cyclic_definition;
 pub mod dead_transition;
@@ -33,6 +34,7 @@ pub mod missing_parameter;
 pub(crate) mod missing_with;
 pub mod no_failed_state;
 pub mod not_converged;
+pub mod not_quantified;
 pub(crate) mod old_spelling;
 pub(crate) mod overlapping_guards;
 pub mod race;
@@ -59,7 +61,7 @@ codes! {
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
-    absorbing_state, no_failed_state, not_converged, limit, type_error, stuck_run,
+    absorbing_state, no_failed_state, not_quantified, budget_exceeded, not_converged, limit, type_error, stuck_run,
 }
 
 /// The model that most examples change. It has no findings.

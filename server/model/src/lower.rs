@@ -62,6 +62,9 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
         assumptions: Vec::new(),
         inlets: Vec::new(),
         rate_per_hour: None,
+        outlets: Vec::new(),
+        unvalued: Vec::new(),
+        budgets: Vec::new(),
     };
     let classifiers: IndexSet<_> =
         instance.components.iter().filter_map(|it| it.classifier).chain(instance.groups.iter().copied()).collect();

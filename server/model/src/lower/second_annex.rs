@@ -12,6 +12,7 @@ mod guidelines;
 mod machines;
 mod occurrences;
 mod origins;
+mod outlets;
 mod routes;
 mod transitions;
 mod types;
@@ -107,6 +108,7 @@ pub(super) fn lower(builder: &mut Builder) {
     all.clone().for_each(|component| annex.add_composite(component, &steps[component]));
     annex.define_signals();
     all.rev().for_each(|component| annex.add_mode_transitions(component));
+    annex.add_outlets();
     annex.report_unused_occurrences();
     annex.check_composites();
     annex.check_propagations();

@@ -97,6 +97,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let text =
             format!("`{}` of `{}` has no occurrence, so it never happens", happening.name, self.label(component));
         self.builder.assume(holder, text);
+        let name = self.element_name(component, &happening.name, &happening.tokens);
+        let cause = crate::dependability::UnvaluedCause { name, is_repair: false, span: holder };
+        if !self.builder.out.model.unvalued.contains(&cause) {
+            self.builder.out.model.unvalued.push(cause);
+        }
         if !is_expected {
             let (db, name) = (self.builder.db, &happening.name);
             // The property goes beside the declaration, or else into the component's newest subclause.

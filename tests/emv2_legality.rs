@@ -1,0 +1,1 @@
+//! Invalid EMV2, and what is reported for it.

@@ -1,0 +1,1 @@
+//! Settings of `faultnet.toml` that name parts of the model.

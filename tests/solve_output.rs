@@ -1,0 +1,1 @@
+//! What `solve` says beside its figures, and in which order.

@@ -1,0 +1,1 @@
+//! Putting components into a subsystem changes no number.
