@@ -86,7 +86,7 @@ fn alternatives_that_hold_together_share_one_draw() {
 #[test]
 fn the_factors_of_a_product_pair_off() {
     let source = sender("device Both features o: out data port;", "o", 0.1).replace("{A}", "{A1 * B}");
-    for (wanted, want) in [("A * B", 0.1), ("B * A1", 0.1), ("A * A", 0.0), ("A * A1", 0.0)] {
+    for (wanted, want) in [("A * B", 0.1), ("B * A1", 0.1), ("A2 * B", 0.0)] {
         let receiver =
             format!("device Pick features i: in data port; {} end Pick;", hears("i", &format!("i {{{wanted}}}")));
         assert_fails(

@@ -16,6 +16,7 @@ pub mod absorbing_state;
 mod activation_from_vanishing_state;
 pub(crate) mod ambiguous_name;
 mod blocked_state;
+pub(crate) mod branch_probabilities;
 pub mod budget_exceeded;
 pub(crate) mod connection_direction;
 pub(crate) mod cyclic_definition;
@@ -31,19 +32,26 @@ pub mod limit;
 pub(crate) mod misplaced;
 pub(crate) mod missing_occurrence;
 pub mod missing_parameter;
+pub(crate) mod missing_type;
 pub(crate) mod missing_with;
 pub mod no_failed_state;
 pub mod not_converged;
 pub mod not_quantified;
 pub(crate) mod old_spelling;
 pub(crate) mod overlapping_guards;
+pub(crate) mod overlapping_types;
+pub(crate) mod propagation_direction;
 pub mod race;
+pub(crate) mod replaced_behavior;
 pub(crate) mod self_loop_event;
 pub(crate) mod self_loop_in_propagation;
+pub(crate) mod several_types;
 pub mod stuck_run;
 pub(crate) mod syntax;
 mod timed_from_vanishing_state;
 pub(crate) mod type_error;
+pub(crate) mod type_product;
+pub(crate) mod undeclared_type;
 pub(crate) mod unhandled_type;
 pub(crate) mod unmatched_in_propagation;
 pub(crate) mod unmatched_out_propagation;
@@ -56,6 +64,8 @@ pub(crate) mod vanishing_state_in_guard;
 
 codes! {
     syntax, unresolved_name, duplicate_name, ambiguous_name, missing_with, cyclic_definition, misplaced,
+    propagation_direction, type_product, overlapping_types, undeclared_type, several_types, missing_type,
+    branch_probabilities, replaced_behavior,
     connection_direction, old_spelling, ignored_declaration, unsupported, initial_state, self_loop_in_propagation,
     self_loop_event, invalid_occurrence, missing_occurrence, missing_parameter, vanishing_state,
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,

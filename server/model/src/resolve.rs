@@ -4,6 +4,7 @@
 mod classifier;
 mod emv2;
 mod error_model;
+mod legality;
 mod packages;
 mod properties;
 

@@ -60,3 +60,15 @@ pub(crate) fn block_in_library(span: Span) -> Diagnostic {
 pub(crate) fn library_item_in_subclause(span: Span) -> Diagnostic {
     CODE.at(span, "types and mappings are declared in a library. Move this into an EMV2 annex that stands directly in the package.")
 }
+
+pub(crate) fn subclause_in_feature_group(span: Span) -> Diagnostic {
+    CODE.at(span, "an EMV2 subclause has no effect in a feature group type. Declare its propagations in each component that has the group, as `group.port`.")
+}
+
+pub(crate) fn no_error_among_types(span: Span) -> Diagnostic {
+    CODE.at(span, "`NoError` says that there is no error, so it cannot stand beside a type. Write it alone; in a condition, join the two with `or`.")
+}
+
+pub(crate) fn no_error_on_event(span: Span, event: &Name) -> Diagnostic {
+    CODE.at(span, format!("`{event}` is an event, and only a propagation or a state can show `NoError`. Let the event lead to a state, and make the rule start from the other states."))
+}

@@ -88,6 +88,8 @@ impl<'db> Resolver<'db> {
         if own.kind(db) == DeclarationKind::ErrorBehavior {
             self.findings.diagnostics.extend(initial_state::check_behavior(annex));
         }
+        let illegal = super::legality::check(self, annex);
+        self.findings.diagnostics.extend(illegal);
         for property in &annex.properties {
             let definition = self.property_name(&property.name, false);
             property.values.iter().for_each(|(value, _)| self.value(value, definition, None));
