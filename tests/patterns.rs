@@ -116,12 +116,11 @@ fn the_output_follows_the_mapping_of_an_extension() {
 }
 
 #[test]
-fn a_failover_that_is_heard_is_listed_as_an_assumption() {
-    let leaking = "system Pair extends Redundancy_Patterns::Standby features raw: out event data port; end Pair;
+fn a_port_that_an_extension_adds_shows_no_failover_either() {
+    let extension = "system Pair extends Redundancy_Patterns::Standby features raw: out event data port; end Pair;
         system implementation Pair.hot extends Redundancy_Patterns::Standby.hot end Pair.hot;";
-    let got = hearing("Pair.hot", "raw", leaking);
-    assert_close(&got["mttf"], 1.0 / FAILURE);
-    assert!(got["assumptions"].to_string().contains("derived before modes switch"), "{}", got["assumptions"]);
+    let got = hearing("Pair.hot", "raw", extension);
+    assert_close(&got["mttf"], (3.0 * FAILURE + REPAIR) / (2.0 * FAILURE * FAILURE));
 }
 
 #[test]

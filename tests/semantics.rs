@@ -16,11 +16,10 @@ fn chain_of(net: &Net, units: usize) -> Option<Chain> {
         Err(Failure::Endless(_)) => return None,
         space => space.unwrap(),
     };
-    let paths = (0..units).map(|unit| (if unit == 0 { "g.u0".into() } else { format!("u{unit}") }, false));
-    let find = |(path, is_modes): (String, bool)| {
-        net.machines.iter().position(|it| if is_modes { it.kind == MachineKind::Modes } else { it.path == path })
-    };
-    let machines = paths.chain([(String::new(), true), ("g".into(), false)]).map(find).chain([net.root]);
+    let named = |name: String| net.machines.iter().position(|it| it.path.rsplit('.').next() == Some(&name));
+    let modes = net.machines.iter().position(|it| it.kind == MachineKind::Modes);
+    let of_units = (0..units).map(|it| named(format!("u{it}")));
+    let machines = of_units.chain([modes, named("g0".into()), named("g1".into()), net.root]);
     let mut labels = vec![Vec::new(); space.len()];
     for machine in machines {
         labels.iter_mut().for_each(|it| it.push(0));

@@ -5,6 +5,8 @@ use rand_chacha::ChaCha8Rng;
 
 /// The state that `Unit::branch` adds to the three that every unit has.
 pub(crate) const BRANCH: usize = 3;
+pub(crate) const INNER: usize = 0;
+pub(crate) const OUTER: usize = 1;
 pub(crate) const PROPAGATIONS: [(&str, Law); 3] =
     [("A", Law::Fixed(1.0)), ("B", Law::Fixed(0.6)), ("C", Law::Rate(0.7))];
 
@@ -31,7 +33,10 @@ pub(crate) enum Test {
     SenderShows(usize, usize),
     /// A subcomponent in a state.
     UnitIn(usize, usize),
-    GroupDown,
+    GroupDown(usize),
+    /// The group on a port, in its failed state or showing the propagation of that state or of the other.
+    SeenDown(usize),
+    SeenShowing(usize, bool),
     Mode(usize),
     Not(Box<Test>),
     AtLeast(usize, Vec<Test>),
@@ -47,12 +52,14 @@ pub(crate) struct Unit {
     pub(crate) only_in_mode: Option<usize>,
 }
 
-/// Unit 0 stands inside a group with a derived state. The root has three modes.
+/// Unit 0 stands inside the inner group, and that in the outer. Both have derived states. The root has three modes.
 pub(crate) struct System {
     pub(crate) units: Vec<Unit>,
     /// Source, the unit whose event fires it, destination.
     pub(crate) switches: Vec<(usize, usize, usize)>,
-    pub(crate) group_down: Test,
+    /// How many of the first units are in each group.
+    pub(crate) group_sizes: [usize; 2],
+    pub(crate) group_down: [Test; 2],
     pub(crate) failed: Test,
 }
 
@@ -128,22 +135,59 @@ pub(crate) fn system(seed: u64) -> System {
     }
     let group_down = Test::UnitIn(0, random.random_range(0..3));
     let failed = test(random, &mut |random| match random.random_range(0..=count) {
-        0 => Test::GroupDown,
+        0 => Test::GroupDown(OUTER),
         it if it == count => Test::Mode(random.random_range(0..3)),
         unit => Test::UnitIn(unit, random.random_range(0..3)),
     });
-    System { units, switches, group_down, failed }
+    let group_down = [group_down, Test::GroupDown(INNER)];
+    let mut system = System { units, switches, group_sizes: [1, 1], group_down, failed };
+    if seed % 3 != 1 {
+        let_groups_be_heard(&mut system, random);
+    }
+    system
+}
+
+fn let_groups_be_heard(system: &mut System, random: &mut ChaCha8Rng) {
+    if system.units.len() == 3 && system.units[1].guard_event.is_none() {
+        // The root's mapping names only what is directly below it.
+        system.failed = Test::AtLeast(random.random_range(1..=2), vec![Test::GroupDown(OUTER), Test::UnitIn(2, 1)]);
+        system.group_sizes[OUTER] = 2;
+        system.group_down[OUTER] = test(random, &mut |random| {
+            if random.random() { Test::GroupDown(INNER) } else { Test::UnitIn(1, random.random_range(0..3)) }
+        });
+    }
+    let seen = |random: &mut ChaCha8Rng| {
+        let group = random.random_range(INNER..=OUTER);
+        let atom =
+            if random.random_bool(0.3) { Test::SeenDown(group) } else { Test::SeenShowing(group, random.random()) };
+        if random.random_bool(0.3) { Test::Not(Box::new(atom)) } else { atom }
+    };
+    for unit in &mut system.units[1..] {
+        let guards = [&mut unit.guard_in, &mut unit.guard_out].into_iter().flatten().map(|(_, guard)| guard);
+        for guard in guards.chain(&mut unit.guard_event) {
+            *guard = Test::AtLeast(random.random_range(1..=2), vec![guard.clone(), seen(random)]);
+        }
+        let heard = unit.steps.iter().find_map(|&(_, it, _)| if let Trigger::In(it) = it { Some(it) } else { None });
+        if let (None, Some(heard), true) = (&unit.guard_in, heard, random.random_bool(0.7)) {
+            let mut parts = vec![seen(random)];
+            parts.extend(unit.senders.first().map(|&it| Test::SenderShows(it, random.random_range(0..3))));
+            unit.guard_in = Some((heard, Test::AtLeast(random.random_range(1..=parts.len()), parts)));
+        }
+    }
 }
 
 impl Test {
     fn text(&self) -> String {
-        let joined = |parts: &[Test], by: &str| parts.iter().map(Test::text).collect::<Vec<_>>().join(by);
+        let operand = |it: &Test| if matches!(it, Test::AtLeast(..)) { format!("({})", it.text()) } else { it.text() };
+        let joined = |parts: &[Test], by: &str| parts.iter().map(operand).collect::<Vec<_>>().join(by);
         match self {
             Test::Own(state) => format!("self[S{state}]"),
             Test::SenderIn(sender, state) => format!("i{sender}[S{state}]"),
             Test::SenderShows(sender, it) => format!("i{sender}[{}]", PROPAGATIONS[*it].0),
             Test::UnitIn(unit, state) => format!("u{unit}[S{state}]"),
-            Test::GroupDown => "g[Failed]".into(),
+            Test::GroupDown(group) => format!("g{group}[Failed]"),
+            Test::SeenDown(group) => format!("s{group}[Failed]"),
+            Test::SeenShowing(group, is_down) => format!("s{group}[{}]", if *is_down { "Lost" } else { "Alive" }),
             Test::Mode(mode) => format!("self[m{mode}]"),
             Test::Not(inner) => format!("not {}", inner.text()),
             Test::AtLeast(1, parts) => joined(parts, " or "),
@@ -204,7 +248,7 @@ impl Unit {
             guards += &format!("Guard_Event => {} applies to alarm;\n", test.text());
         }
         format!(
-            "system U{index} features {} alarm: out event port; end U{index};\n\
+            "system U{index} features {} s0: in data port; s1: in data port; alarm: out event port; end U{index};\n\
              system implementation U{index}.impl annex Error_Model {{** Model => M{index}.impl;\n{guards}**}}; end U{index}.impl;\n",
             self.ports()
         )
@@ -212,35 +256,67 @@ impl Unit {
 }
 
 impl System {
+    /// The group's ports have the names of its units' ports, after the unit's own.
+    fn group(&self, group: usize) -> String {
+        let (mut ports, mut wires) = (String::new(), String::new());
+        let mut subcomponents =
+            String::from(if group == INNER { "u0: system U0.impl;" } else { "g0: system G0.impl;" });
+        for (index, unit) in self.units.iter().enumerate().take(self.group_sizes[group]) {
+            let inner = if group == OUTER && index == 0 { "g0.u0_".into() } else { format!("u{index}.") };
+            ports += &format!("u{index}_o: out data port; ");
+            wires += &format!("c{index}: port {inner}o -> u{index}_o;\n");
+            for port in unit.senders.iter().map(|it| format!("i{it}")).chain(["s0".into(), "s1".into()]) {
+                ports += &format!("u{index}_{port}: in data port; ");
+                wires += &format!("c{index}_{port}: port u{index}_{port} -> {inner}{port};\n");
+            }
+            subcomponents.extend((index > 0).then(|| format!(" u{index}: system U{index}.impl;")));
+        }
+        if group == OUTER {
+            ports += "service0: out data port;";
+            wires += "passes: port g0.service0 -> service0;\n";
+        }
+        format!(
+            "system G{group} features {ports} service{group}: out data port; end G{group};\n\
+             system implementation G{group}.impl subcomponents {subcomponents} connections {wires}{} end G{group}.impl;\n",
+            mapping(&self.group_down[group])
+        )
+    }
+
     pub(crate) fn text(&self) -> String {
         let units = || self.units.iter().enumerate();
-        let name = |unit: usize| if unit == 0 { "g".into() } else { format!("u{unit}") };
-        let mapping = |test: &Test| {
-            format!(
-                "annex Error_Model {{** Model => Service; Derived_State_Mapping => Failed when {}, Ok when others; **}};",
-                test.text()
-            )
-        };
+        let owner =
+            |unit: usize| if unit < self.group_sizes[OUTER] { format!("g1.u{unit}_") } else { format!("u{unit}.") };
         let mut text = String::from("package Random public annex Error_Model {**\n");
         text.extend(units().map(|(index, unit)| unit.error_model(index)));
-        text += "error model Service features Ok: initial error state; Failed: error state; end Service; **};\n";
+        text += "error model Service features Ok: initial error state; Failed: error state;\n\
+                 Lost, Alive: out error propagation {Occurrence => fixed 1}; end Service;\n\
+                 error model implementation Service.impl transitions\n\
+                 Ok -[out Alive]-> Ok; Failed -[out Lost]-> Failed; end Service.impl; **};\n";
         text.extend(units().map(|(index, unit)| unit.component(index)));
-        text += &format!("system Nest features {} end Nest;\n", self.units[0].ports());
-        text += "system implementation Nest.impl subcomponents u0: system U0.impl; connections c: port u0.o -> o;\n";
-        text.extend(self.units[0].senders.iter().map(|it| format!("c{it}: port i{it} -> u0.i{it};\n")));
-        text += &format!("{} end Nest.impl;\n", mapping(&self.group_down));
-        text += "system Top end Top; system implementation Top.impl subcomponents g: system Nest.impl;\n";
-        for (index, unit) in units().skip(1) {
+        text.extend([INNER, OUTER].map(|it| self.group(it)));
+        text += "system Top end Top; system implementation Top.impl subcomponents g1: system G1.impl;\n";
+        for (index, unit) in units().skip(self.group_sizes[OUTER]) {
             let modes = unit.only_in_mode.map_or(String::new(), |it| format!(" in modes (m{it})"));
             text += &format!("u{index}: system U{index}.impl{modes};\n");
         }
-        let wires = units().flat_map(|(to, unit)| unit.senders.iter().map(move |&from| (from, to)));
-        for (number, (from, to)) in wires.enumerate() {
-            let heading = if number == 0 { "connections\n" } else { "" };
-            text += &format!("{heading}w{number}: port {}.o -> {}.i{from};\n", name(from), name(to));
+        text += "connections\n";
+        for (to, unit) in units() {
+            for &from in &unit.senders {
+                text += &format!("w{from}_{to}: port {}o -> {}i{from};\n", owner(from), owner(to));
+            }
+            for group in [INNER, OUTER].into_iter().filter(|_| to > 0) {
+                text += &format!("v{group}_{to}: port g1.service{group} -> {}s{group};\n", owner(to));
+            }
         }
         text += "modes m0: initial mode; m1, m2: mode;\n";
         text.extend(self.switches.iter().map(|(from, unit, to)| format!("m{from} -[u{unit}.alarm]-> m{to};\n")));
         text + &mapping(&self.failed) + " end Top.impl; end Random;\n"
     }
+}
+
+fn mapping(failed: &Test) -> String {
+    format!(
+        "annex Error_Model {{** Model => Service.impl; Derived_State_Mapping => Failed when {}, Ok when others; **}};",
+        failed.text()
+    )
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::chains::Chain;
-use super::generator::{Law, PROPAGATIONS, System, Test, Trigger};
+use super::generator::{INNER, Law, OUTER, PROPAGATIONS, System, Test, Trigger};
 
 /// The machine of the root's modes; the others are the units.
 const MODES: usize = usize::MAX;
@@ -15,13 +15,27 @@ enum Signal {
     Pulse(usize, usize),
     GuardOut(usize),
     GuardEvent(usize),
+    /// What a group shows while it is down, or while it is not.
+    Service(usize, bool),
+}
+
+/// How a group is read whose mapping gives another state than it has.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Surely,
+    Perhaps,
+    /// By a step that waits and keeps its signals up, and under a negation there.
+    Awaited,
+    AwaitedAgainst,
+    /// As if no group were to change.
+    SoFar,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct World {
     states: Vec<usize>,
     mode: usize,
-    is_group_down: bool,
+    is_group_down: [bool; 2],
     is_failed: bool,
     up: BTreeSet<Signal>,
     withheld: BTreeSet<Signal>,
@@ -76,30 +90,87 @@ impl Now<'_> {
             .collect()
     }
 
+    fn is_group_in(&self, group: usize, is_down: bool, view: View) -> bool {
+        let is_there = self.1.is_group_down[group] == is_down;
+        let may_go = |down: bool| {
+            let view = if down { View::Perhaps } else { View::Surely };
+            self.holds(&self.0.group_down[group], 0, view, &|_| true) == down
+        };
+        match view {
+            View::Surely | View::AwaitedAgainst => is_there && !may_go(!is_down),
+            View::Perhaps | View::Awaited => is_there || may_go(is_down),
+            View::SoFar => is_there,
+        }
+    }
+
+    fn is_shown(&self, signal: Signal, view: View) -> bool {
+        let cause = |view| match (signal, self.guard(signal)) {
+            (Signal::Service(group, is_down), _) => self.is_group_in(group, is_down, view),
+            (_, Some((unit, test))) => self.follows_a_group(signal) && self.holds(test, unit, view, &|_| true),
+            _ => false,
+        };
+        self.1.up.contains(&signal)
+            || match view {
+                View::Surely => false,
+                View::Perhaps => cause(View::Perhaps),
+                View::Awaited => self.guard(signal).is_none() && cause(View::SoFar),
+                View::AwaitedAgainst | View::SoFar => cause(View::SoFar),
+            }
+    }
+
     /// `counts` says which of the signals that are up may be used; under a negation all of them are seen.
-    fn holds(&self, test: &Test, reader: usize, counts: &dyn Fn(Signal) -> bool) -> bool {
+    fn holds(&self, test: &Test, reader: usize, view: View, counts: &dyn Fn(Signal) -> bool) -> bool {
         let has_path = |sender: usize| self.is_active(sender) && self.is_active(reader);
+        let is_shown = || self.needs(test).into_iter().any(|it| self.is_shown(it, view) && counts(it));
         match test {
             Test::Own(state) => self.1.states[reader] == *state,
             Test::SenderIn(sender, state) => has_path(*sender) && self.1.states[*sender] == *state,
-            Test::SenderShows(sender, it) => {
-                has_path(*sender)
-                    && self.signals(*sender, *it).into_iter().any(|it| self.1.up.contains(&it) && counts(it))
-            }
+            Test::SenderShows(sender, _) => has_path(*sender) && is_shown(),
             Test::UnitIn(unit, state) => self.1.states[*unit] == *state,
-            Test::GroupDown => self.1.is_group_down,
+            Test::GroupDown(group) => self.is_group_in(*group, true, view),
+            Test::SeenDown(group) => self.is_active(reader) && self.is_group_in(*group, true, view),
+            Test::SeenShowing(..) => self.is_active(reader) && is_shown(),
             Test::Mode(mode) => self.1.mode == *mode,
-            Test::Not(inner) => !self.holds(inner, reader, &|_| true),
-            Test::AtLeast(count, parts) => parts.iter().filter(|it| self.holds(it, reader, counts)).count() >= *count,
+            Test::Not(inner) => {
+                let opposite = match view {
+                    View::Surely => View::Perhaps,
+                    View::Perhaps => View::Surely,
+                    View::Awaited => View::AwaitedAgainst,
+                    View::AwaitedAgainst => View::Awaited,
+                    View::SoFar => View::SoFar,
+                };
+                !self.holds(inner, reader, opposite, &|_| true)
+            }
+            Test::AtLeast(count, parts) => {
+                parts.iter().filter(|it| self.holds(it, reader, view, counts)).count() >= *count
+            }
         }
     }
 
     fn needs(&self, test: &Test) -> Vec<Signal> {
         match test {
             Test::SenderShows(sender, it) => self.signals(*sender, *it),
+            Test::SeenShowing(group, is_down) => vec![Signal::Service(*group, *is_down)],
             Test::AtLeast(_, parts) => parts.iter().flat_map(|it| self.needs(it)).collect(),
             _ => Vec::new(),
         }
+    }
+
+    /// Whether a test reads a group's state, directly or through guards and mappings.
+    fn depends_on(&self, test: &Test, group: usize) -> bool {
+        match test {
+            Test::GroupDown(read) | Test::SeenDown(read) | Test::SeenShowing(read, _) => {
+                *read == group || self.depends_on(&self.0.group_down[*read], group)
+            }
+            Test::Not(inner) => self.depends_on(inner, group),
+            Test::AtLeast(_, parts) => parts.iter().any(|it| self.depends_on(it, group)),
+            _ => self.needs(test).into_iter().filter_map(|it| self.guard(it)).any(|(_, it)| self.depends_on(it, group)),
+        }
+    }
+
+    fn follows_a_group(&self, signal: Signal) -> bool {
+        let reads_one = |(_, test)| self.depends_on(test, INNER) || self.depends_on(test, OUTER);
+        matches!(signal, Signal::Service(..)) || self.guard(signal).is_some_and(reads_one)
     }
 
     fn guard(&self, signal: Signal) -> Option<(usize, &Test)> {
@@ -114,7 +185,10 @@ impl Now<'_> {
     fn has_cause(&self, signal: Signal, for_good: bool) -> bool {
         match (signal, self.guard(signal)) {
             (Signal::Level(unit, step), _) => self.0.units[unit].steps[step].0 == self.1.states[unit],
-            (_, Some((unit, test))) => self.holds(test, unit, &|it| !for_good || self.has_cause(it, true)),
+            (Signal::Service(group, is_down), _) => self.is_group_in(group, is_down, View::Surely),
+            (_, Some((unit, test))) => {
+                self.holds(test, unit, View::Surely, &|it| !for_good || self.has_cause(it, true))
+            }
             _ => false,
         }
     }
@@ -142,9 +216,10 @@ impl Now<'_> {
             || guards.any(|it| self.guard(it).is_some_and(|(_, test)| self.mentions(test, signal)) && self.is_heard(it))
     }
 
-    fn guards_to_raise(&self) -> Vec<Signal> {
+    fn guards_to_raise(&self, view: View) -> Vec<Signal> {
         let all = (0..self.0.units.len()).flat_map(|unit| [Signal::GuardOut(unit), Signal::GuardEvent(unit)]);
-        all.filter(|it| !self.1.up.contains(it) && self.has_cause(*it, false) && self.is_heard(*it)).collect()
+        let holds = |signal| self.guard(signal).is_some_and(|(unit, test)| self.holds(test, unit, view, &|_| true));
+        all.filter(|it| !self.1.up.contains(it) && holds(*it) && self.is_heard(*it)).collect()
     }
 
     fn guards_upstream(&self, signal: Signal) -> usize {
@@ -163,9 +238,9 @@ impl Now<'_> {
         self.guard(signal).map_or(0, |(_, test)| read(self, test))
     }
 
-    fn reactions(&self) -> Vec<Reaction> {
+    fn reactions(&self, view: View) -> Vec<Reaction> {
         let is_new =
-            |signal: Signal, machine: usize| self.1.up.contains(&signal) && !self.1.taken.contains(&(signal, machine));
+            |signal: Signal, machine: usize| self.is_shown(signal, view) && !self.1.taken.contains(&(signal, machine));
         let is_pulse = |signal: Signal| matches!(signal, Signal::Pulse(..));
         let mut all = Vec::new();
         for &(from, unit, to) in &self.0.switches {
@@ -183,9 +258,9 @@ impl Now<'_> {
                     (Trigger::In(heard), Some((given, test)))
                         if heard == *given
                             && self.is_active(index)
-                            && self.holds(test, index, &|it| is_new(it, index)) =>
+                            && self.holds(test, index, view, &|it| is_new(it, index)) =>
                     {
-                        let without_pulse = self.holds(test, index, &|it| is_new(it, index) && !is_pulse(it));
+                        let without_pulse = self.holds(test, index, view, &|it| is_new(it, index) && !is_pulse(it));
                         all.push((if without_pulse { 8 } else { 7 }, index, to, self.needs(test)));
                     }
                     (Trigger::In(heard), None) if self.is_active(index) => {
@@ -210,15 +285,21 @@ impl Now<'_> {
         })
     }
 
-    fn lowerings(&self) -> Vec<Outcomes> {
-        let reactions = self.reactions();
+    fn lowerings(&self, of_groups: bool) -> Vec<Outcomes> {
+        let views = if of_groups { &[View::Surely][..] } else { &[View::Surely, View::Awaited] };
+        let reactions = || views.iter().flat_map(|&it| self.reactions(it));
+        let raises = || views.iter().flat_map(|&it| self.guards_to_raise(it));
         let is_needed = |signal: Signal| {
-            reactions
-                .iter()
-                .any(|(_, machine, _, needs)| needs.contains(&signal) && !self.1.taken.contains(&(signal, *machine)))
-                || self.guards_to_raise().into_iter().any(|it| self.needs(self.guard(it).unwrap().1).contains(&signal))
+            reactions()
+                .any(|(_, machine, _, needs)| needs.contains(&signal) && !self.1.taken.contains(&(signal, machine)))
+                || raises().any(|it| self.needs(self.guard(it).unwrap().1).contains(&signal))
         };
-        let gone = self.1.up.iter().filter(|&&it| !self.has_cause(it, false) && !is_needed(it));
+        let gone = self
+            .1
+            .up
+            .iter()
+            .filter(|&&it| self.follows_a_group(it) == of_groups)
+            .filter(|&&it| !self.has_cause(it, false) && !is_needed(it));
         let lower = |signal: &Signal, world: &mut World| {
             world.up.remove(signal);
             world.taken.retain(|(taken, _)| taken != signal);
@@ -240,7 +321,31 @@ impl Now<'_> {
                 }
             }
         }
+        let services = [INNER, OUTER].map(|it| Signal::Service(it, self.1.is_group_down[it]));
+        let to_show = services.into_iter().filter(|it| !self.1.up.contains(it) && self.has_cause(*it, false));
+        draws.extend(to_show.map(|signal| vec![(self.with(|it| _ = it.up.insert(signal)), 1.0)]));
         draws
+    }
+
+    /// Whether a unit in a group has a step to make, or may have once another group has its new state.
+    fn is_busy(&self, group: usize) -> bool {
+        let is_inside = |machine: usize| machine < self.0.group_sizes[group];
+        let waits_for_group = |(_, machine, _, needs): &Reaction| match &self.0.units[*machine].guard_in {
+            Some((_, test)) => self.depends_on(test, group),
+            None => needs.iter().filter_map(|&it| self.guard(it)).any(|(_, it)| self.depends_on(it, group)),
+        };
+        let possible = self.reactions(View::Perhaps);
+        self.reactions(View::Surely).iter().any(|&(_, machine, ..)| is_inside(machine))
+            || possible.iter().filter(|&&(_, machine, ..)| is_inside(machine)).any(|it| !waits_for_group(it))
+            || self.1.taken.iter().any(|&(signal, machine)| is_inside(machine) && self.has_cause(signal, true))
+    }
+
+    fn group_update(&self, group: usize, even_if_busy: bool) -> Vec<Outcomes> {
+        let was_down = self.1.is_group_down[group];
+        let view = if was_down { View::Perhaps } else { View::Surely };
+        let changes = self.holds(&self.0.group_down[group], 0, view, &|_| true) != was_down;
+        let is_due = changes && (even_if_busy || !self.is_busy(group));
+        Vec::from_iter(is_due.then(|| vec![(self.with(|it| it.is_group_down[group] = !was_down), 1.0)]))
     }
 
     fn own_move(&self, unit: usize) -> Option<Outcomes> {
@@ -268,7 +373,7 @@ impl Now<'_> {
         let sure = |world: World| vec![(world, 1.0)];
         let derived = |world: World| Vec::from_iter((world != *self.1).then(|| sure(world)));
         let raise = || {
-            let due = self.guards_to_raise();
+            let due = self.guards_to_raise(View::Surely);
             let first = due.iter().map(|&it| self.guards_upstream(it)).min();
             due.into_iter()
                 .filter(|&it| Some(self.guards_upstream(it)) == first)
@@ -276,7 +381,7 @@ impl Now<'_> {
                 .collect()
         };
         let react = || {
-            let all = self.reactions();
+            let all = self.reactions(View::Surely);
             let first = all.iter().map(|it| it.0).min();
             let fire = |(_, machine, to, needs): Reaction, world: &mut World| {
                 *world.states.get_mut(machine).unwrap_or(&mut world.mode) = to;
@@ -287,15 +392,19 @@ impl Now<'_> {
                 .map(|it| sure(self.with(|world| fire(it, world))))
                 .collect()
         };
-        let ranks: [&dyn Fn() -> Vec<Outcomes>; 8] = [
-            &|| self.lowerings(),
+        let ranks: [&dyn Fn() -> Vec<Outcomes>; 12] = [
+            &|| self.lowerings(true),
+            &|| self.lowerings(false),
             &|| self.level_draws(),
             &|| (0..self.0.units.len()).filter_map(|unit| self.own_move(unit)).collect(),
-            &|| derived(self.with(|it| it.is_group_down = self.holds(&self.0.group_down, 0, &|_| true))),
             &raise,
+            &|| self.group_update(INNER, false),
+            &|| self.group_update(OUTER, false),
             &|| derived(self.with(|it| it.taken.retain(|(signal, _)| !self.has_cause(*signal, true)))),
             &react,
-            &|| derived(self.with(|it| it.is_failed = self.holds(&self.0.failed, 0, &|_| true))),
+            &|| self.group_update(INNER, true),
+            &|| self.group_update(OUTER, true),
+            &|| derived(self.with(|it| it.is_failed = self.holds(&self.0.failed, 0, View::SoFar, &|_| true))),
         ];
         ranks.iter().map(|rank| rank()).find(|steps| !steps.is_empty()).unwrap_or_default()
     }
@@ -367,9 +476,8 @@ pub(super) fn chain(system: &System) -> Option<Chain> {
             );
         }
         chain.rows.push(row);
-        chain
-            .labels
-            .push([&world.states[..], &[world.mode, world.is_group_down.into(), world.is_failed.into()]].concat());
+        let groups = world.is_group_down.map(usize::from);
+        chain.labels.push([&world.states[..], &[world.mode], &groups, &[world.is_failed.into()]].concat());
     }
     Some(chain)
 }

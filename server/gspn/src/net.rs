@@ -68,7 +68,7 @@ pub enum PlaceRole {
     },
     /// Marked while a propagation or an event is up.
     Signal,
-    /// Remembers a draw, or that a signal was taken.
+    /// Remembers a draw or that a signal was taken, or stands for a condition.
     Flag,
     /// Counts marked places, for a threshold. Only a plain net has these.
     Counter,
@@ -124,7 +124,7 @@ pub enum Rule {
     Emptying,
     /// A signal whose cause stands may be taken again.
     TakeAgain,
-    /// Part of the arcs that stand for a guard. Only a plain net has these.
+    /// Keeps a place equal to a condition. In a plain net, also part of the arcs that stand for a guard.
     Gate,
 }
 

@@ -5,8 +5,10 @@ mod derived_states;
 mod emptying;
 mod guard_signals;
 mod levels;
+mod open_states;
 mod own_moves;
 mod reactions;
+mod readings;
 mod take_once;
 
 use std::cmp::Reverse;
@@ -17,22 +19,34 @@ use faultnet_model::dependability::{Atom, Condition, Expression, Model, Paramete
 use faultnet_model::diagnostics::Diagnostic;
 use rustc_hash::FxHashMap;
 
+use self::derived_states::LaterSteps;
+use self::open_states::Outlook;
+use self::readings::Readings;
 use crate::net::{Net, Place, PlaceRole, Rule, Subnet, SubnetKind, Timing, Transition};
 
 /// The first rank with an enabled step fires.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
+    Gate,
     ForgetDraw,
+    /// Lowers a signal that follows from a derived state.
+    WithdrawSignal,
     LowerSignal,
     DrawLevel,
     OwnMove,
-    InnerDerivedState(Reverse<usize>),
-    RaiseGuardSignal { guards_upstream: usize },
+    RaiseGuardSignal {
+        guards_upstream: usize,
+    },
+    DueDerivedState(Reverse<usize>),
     TakeAgain,
     Activation,
     ModeTransition,
     PulseReaction,
     OtherReaction,
+    /// For components that each have a step which waits for the state of the other.
+    DeadlockedDerivedState(Reverse<usize>),
+    /// Only its last value in an instant matters, so it needs no test of whether it is due.
+    UnheardDerivedState(Reverse<usize>),
     RootDerivedState,
 }
 
@@ -48,6 +62,12 @@ struct Builder<'m> {
     dependency_subnets: FxHashMap<usize, usize>,
     /// For each signal, the transitions that need it and the flag that says they have had it.
     holders: Vec<Vec<(usize, Option<usize>)>>,
+    /// For each signal, when a step that needs it waits for an open state.
+    waiting_holders: Vec<Vec<Condition<usize>>>,
+    readings: Readings,
+    outlooks: FxHashMap<Subject, Outlook>,
+    /// By machine.
+    later_steps: Vec<LaterSteps>,
     names: FxHashMap<String, usize>,
 }
 
@@ -73,10 +93,15 @@ pub fn transform(model: &Model, parameters: &Parameters) -> Result<Net, Diagnost
         signal_places: vec![None; model.signals.len()],
         dependency_subnets: FxHashMap::default(),
         holders: vec![Vec::new(); model.signals.len()],
+        waiting_holders: vec![Vec::new(); model.signals.len()],
+        readings: Readings::new(model),
+        outlooks: FxHashMap::default(),
+        later_steps: vec![LaterSteps::default(); model.machines.len()],
         names: FxHashMap::default(),
     };
     builder.add_state_places();
     builder.add_signal_places();
+    builder.add_outlooks();
     builder.add_own_moves();
     builder.add_levels();
     builder.add_guard_signals();

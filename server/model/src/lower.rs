@@ -5,7 +5,6 @@ mod first_annex;
 mod formulas;
 mod guard_cycles;
 mod modes;
-mod passing_states;
 mod second_annex;
 
 use std::rc::Rc;
@@ -95,7 +94,6 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
     }
     let Lowered { model, findings, .. } = &mut builder.out;
     guard_cycles::check(model, findings);
-    passing_states::assume(model);
     model.assumptions =
         std::mem::take(&mut model.assumptions).into_iter().collect::<IndexSet<_>>().into_iter().collect();
     builder.out

@@ -14,7 +14,10 @@ impl Builder<'_> {
             };
             let (cause, from) = (self.cause(index), &self.model.machines[*machine].states[*state]);
             let description = format!("`{}`: {from} -[out {}]-> {from}", signal.sender, signal.name);
-            let guard = cause.clone().and(Condition::Not(place));
+            // A delay runs on through an instant, but a draw waits until the state is sure.
+            let is_drawn = occurrence.probability().is_some();
+            let stands = if is_drawn { self.surely(&self.written_cause(index)) } else { cause.clone() };
+            let guard = stands.and(Condition::Not(place));
             let shows = Transition {
                 outputs: vec![place],
                 guard,

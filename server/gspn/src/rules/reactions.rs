@@ -28,21 +28,31 @@ impl Builder<'_> {
 
     fn add_reaction(&mut self, machine: usize, reaction: &Reaction, condition: &Condition<Atom>, flags: &TakenFlags) {
         let flag = |signal: usize| flags.get(&(machine, signal)).copied();
-        let enabled = |with_pulses: bool| {
+        let enabled = |with_pulses: bool, read: fn(&Self, Atom, bool) -> Condition<usize>| {
             let available = condition.substitute(&mut |atom, is_positive| match atom.subject {
                 Subject::Signal(signal) if is_positive => {
                     let counts = with_pulses || !matches!(self.model.signals[signal].cause, Cause::Pulse { .. });
                     Condition::all([
                         Condition::Constant(counts),
-                        self.atom(atom),
+                        read(self, atom, true),
                         flag(signal).map_or(Condition::TRUE, Condition::Not),
                     ])
                 }
-                _ => self.atom(atom),
+                _ => read(self, atom, is_positive),
             });
             available.and(self.lasts(machine, reaction.from))
         };
-        let (always, without_pulses) = (enabled(true), enabled(false));
+        let (always, without_pulses) = (enabled(true, Self::sure_atom), enabled(false, Self::sure_atom));
+        let needed = needed_signals(condition);
+        if self.readings.reads_what_can_lag(condition) {
+            let at_source = Condition::Atom(self.state_place(machine, reaction.from));
+            let may_be_enabled = at_source.clone().and(enabled(true, Self::possible_atom));
+            let waits = at_source.and(enabled(true, Self::awaited_atom));
+            self.later_steps[machine].waiting.push((condition.clone(), may_be_enabled));
+            for &signal in &needed {
+                self.hold_while(signal, waits.clone().and(flag(signal).map_or(Condition::TRUE, Condition::Not)));
+            }
+        }
         let (rule, variants) = match reaction.kind {
             ReactionKind::Activation => (Rule::Activation, vec![(always, Rank::Activation)]),
             ReactionKind::ModeTransition => (Rule::ModeTransition, vec![(always, Rank::ModeTransition)]),
@@ -53,7 +63,6 @@ impl Builder<'_> {
                 (rule, vec![(needs_pulse, Rank::PulseReaction), (without_pulses, Rank::OtherReaction)])
             }
         };
-        let needed = needed_signals(condition);
         let takes: Vec<(usize, usize)> =
             needed.iter().filter_map(|&signal| self.signal_places[signal].zip(flag(signal))).collect();
         let subnet = reaction.dependency.map_or(machine, |dependency| self.dependency_subnet(dependency));
@@ -64,6 +73,7 @@ impl Builder<'_> {
                 change.description += &format!(" from `{}`", self.model.signals[*signal].sender);
             }
             let added = self.add(Transition { guard, subnet, takes: takes.clone(), ..change }, Some(rank));
+            self.later_steps[machine].transitions.push(added);
             needed.iter().for_each(|&signal| self.holders[signal].push((added, flag(signal))));
         }
     }

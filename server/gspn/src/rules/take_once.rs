@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use faultnet_model::dependability::{Atom, Cause, Condition, Machine, Reaction, Subject};
 use faultnet_model::diagnostics::{Diagnostic, limit};
 
-use super::guard_signals::upstream_first;
 use super::{Builder, Rank, Rule, Transition, needed_signals, transition};
 
 /// The most atoms in the condition that the cause of a signal stands, once the guards before it are spelt out.
@@ -73,7 +72,7 @@ impl Builder<'_> {
     /// that stands, or a pulse could be taken twice by way of a guard.
     fn standing_causes(&self) -> Vec<Option<Condition<usize>>> {
         let mut stands: Vec<_> = (0..self.model.signals.len()).map(|signal| Some(self.cause(signal))).collect();
-        for (signal, _) in upstream_first(self.model) {
+        for (signal, _) in self.readings.upstream_first() {
             let Cause::Guard { condition, .. } = &self.model.signals[signal].cause else { continue };
             let mut size = 0usize;
             condition.for_each_atom(&mut |atom, is_positive| {
@@ -86,7 +85,7 @@ impl Builder<'_> {
                     Subject::Signal(read) if is_positive => {
                         self.atom(atom).and(stands[read].clone().unwrap_or(Condition::FALSE))
                     }
-                    _ => self.atom(atom),
+                    _ => self.sure_atom(atom, is_positive),
                 })
             });
         }
@@ -109,7 +108,8 @@ impl Builder<'_> {
                     own.sender
                 );
                 let again = transition(Rule::TakeAgain, "again", description, self.net.places[flag].subnet, own.span);
-                self.add(Transition { inputs: vec![flag], guard, ..again }, Some(Rank::TakeAgain));
+                let again = self.add(Transition { inputs: vec![flag], guard, ..again }, Some(Rank::TakeAgain));
+                self.later_steps[machine].transitions.push(again);
             }
         }
         Ok(())

@@ -31,6 +31,7 @@ impl Clusters {
             transitions: &compiled.net.transitions,
             compiled,
             marking,
+            priority: members.last().and_then(|&it| compiled.net.transitions[it].priority()),
             may_fire: vec![false; compiled.rules.len()],
             writers: vec![Default::default(); compiled.net.places.len()],
             taken_on_entry: FxHashMap::default(),
@@ -62,6 +63,8 @@ struct Phase<'a> {
     compiled: &'a Compiled<'a>,
     transitions: &'a [Transition],
     marking: Option<&'a [u64]>,
+    /// That of the last rank in the phase.
+    priority: Option<u32>,
     may_fire: Vec<bool>,
     /// For each place, the transitions that may empty it and those that may mark it.
     writers: Vec<[Vec<usize>; 2]>,
@@ -106,14 +109,23 @@ impl Phase<'_> {
 
     /// Whether a transition can be enabled at some time in the phase, priorities and holders aside.
     fn is_possible(&self, transition: &Transition) -> bool {
-        // These follow a condition: after one of them, the way back opens only if the condition turns.
-        let follows_guard = matches!(transition.rule, Rule::DerivedState | Rule::Emptying);
+        self.is_enabled_now(transition) || !self.open(transition).is_false() && self.may_get_its_turn(transition)
+    }
+
+    /// Some transitions follow a condition: after one of them, the way back opens only if the condition turns.
+    fn may_get_its_turn(&self, transition: &Transition) -> bool {
+        let Some(marking) = self.marking else { return true };
         let turns = || {
-            let guard = &transition.guard;
-            guard.atoms().iter().any(|&(place, is_positive)| self.can_become(place, is_positive))
-                || self.marking.is_none_or(|marking| guard.holds(&|place| has(marking, place)))
+            let mut atoms =
+                transition.guard.atoms().into_iter().filter(|(place, _)| !transition.outputs.contains(place));
+            atoms.any(|(place, is_positive)| self.can_become(place, is_positive))
         };
-        self.is_enabled_now(transition) || !self.open(transition).is_false() && (!follows_guard || turns())
+        match transition.rule {
+            Rule::Gate => turns(),
+            Rule::DerivedState if self.is_memoryless(transition) && has(marking, transition.outputs[0]) => turns(),
+            Rule::DerivedState | Rule::Emptying => turns() || transition.guard.holds(&|place| has(marking, place)),
+            _ => true,
+        }
     }
 
     fn close(&mut self, members: &[usize]) {
@@ -171,8 +183,18 @@ impl Phase<'_> {
 
     fn is_contested(&self, index: usize) -> bool {
         let own = &self.transitions[index];
-        if own.rule == Rule::DerivedState && self.is_memoryless(own) {
+        let comes_late = |&(holder, _): &(usize, Option<usize>)| {
+            let holder = &self.transitions[holder];
+            self.movers(holder, true).iter().any(|(place, _)| !own.inputs.contains(place))
+        };
+        if own.rule == Rule::Gate {
             return false;
+        }
+        if own.rule == Rule::DerivedState && self.is_memoryless(own) {
+            // It ends the phase up to date, unless a step of a later rank comes to hold it back.
+            let is_later =
+                |&&(holder, _): &&(usize, Option<usize>)| self.transitions[holder].priority() < self.priority;
+            return own.yields_to.iter().filter(is_later).any(comes_late);
         }
         let step = |transition: &Transition| match transition.timing {
             Timing::Immediate { step, .. } => Some(step),
@@ -183,18 +205,22 @@ impl Phase<'_> {
             let does_the_same = (&rival.inputs, &rival.outputs) == (&own.inputs, &own.outputs)
                 && rival.takes.is_empty()
                 && own.takes.is_empty();
-            // A signal waits for the steps that need it; whether they come in time is the lowering's contest.
-            let waits = rival.inputs.contains(&place) && rival.yields_to.iter().any(|&(holder, _)| holder == index);
-            step(rival) == step(own) || does_the_same && own.inputs.contains(&place) || waits
-        };
-        let comes_late = |&(holder, _): &(usize, Option<usize>)| {
-            let holder = &self.transitions[holder];
-            self.movers(holder, true).iter().any(|(place, _)| !own.inputs.contains(place))
+            step(rival) == step(own)
+                || does_the_same && own.inputs.contains(&place)
+                || self.waits_for(index, place, other)
         };
         // What a step marks as taken depends on which of its signals are up by then.
         let takes_what_is_there =
             own.takes.len() > 1 && own.takes.iter().any(|&(signal, _)| self.can_become(signal, true));
         !self.movers(own, false).iter().all(is_harmless) || own.yields_to.iter().any(comes_late) || takes_what_is_there
+    }
+
+    /// A signal waits for the steps that need it; whether they come in time is the lowering's contest.
+    fn waits_for(&self, holder: usize, signal: usize, lowering: usize) -> bool {
+        let lowering = &self.transitions[lowering];
+        lowering.rule == Rule::Emptying
+            && lowering.inputs.contains(&signal)
+            && lowering.yields_to.iter().any(|&(it, _)| it == holder)
     }
 
     /// Whether a derived machine ends in the same state whichever it has passed through.
@@ -205,11 +231,12 @@ impl Phase<'_> {
     /// The transitions of the phase that can change whether or when this one fires.
     fn influences(&self, index: usize) -> Vec<usize> {
         let own = &self.transitions[index];
-        let readers = [own].into_iter().chain(own.yields_to.iter().map(|&(holder, _)| &self.transitions[holder]));
-        let movers = readers
-            .flat_map(|reader| [self.movers(reader, true), self.movers(reader, false)])
-            .flatten()
-            .map(|(_, mover)| mover);
+        let holders = own.yields_to.iter().map(|&(holder, _)| holder);
+        let movers = [index].into_iter().chain(holders).flat_map(|reader| {
+            let mut disablers = self.movers(&self.transitions[reader], false);
+            disablers.retain(|&(place, mover)| !self.waits_for(reader, place, mover) || !self.may_fire[reader]);
+            self.movers(&self.transitions[reader], true).into_iter().chain(disablers).map(|(_, mover)| mover)
+        });
         let flags =
             own.yields_to.iter().filter_map(|(_, flag)| *flag).chain(own.takes.iter().map(|(signal, _)| *signal));
         movers.chain(flags.flat_map(|place| self.writers[place].iter().flatten().copied())).collect()
