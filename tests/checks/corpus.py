@@ -19,9 +19,9 @@ def errors(*arguments: object) -> list[dict[str, str]]:
     return [it for it in as_json("check", *arguments)["diagnostics"] if it["severity"] == "error"]
 
 
-def facts(path: Path) -> set[tuple[str, ...]]:
+def facts(source: str) -> set[tuple[str, ...]]:
     """The declared names, the parents of types and classifiers, the members of sets, and the transitions."""
-    text = re.sub(r"--.*", "", path.read_text(errors="replace")).lower().replace("extends sequenceerror", "extends sequencevalueerror")
+    text = re.sub(r"--.*", "", source).lower().replace("extends sequenceerror", "extends sequencevalueerror")
     patterns = [r"(\w+)\s*:(?!:)", r"(?:data|abstract|behavior) (\w+)\s+(?:events|properties|extends|end)",
                 r"(\w+)(?:\s*:\s*type)?\s+(?:extends|renames type)\s+(\w+)", r"(\w+)\s*-\[\s*(\w+)\s*\]->\s*\(?(\w+)",
                 r"(\w+)\s*:\s*constant [^;]*=>\s*(\d+|\w+)"]
@@ -31,7 +31,10 @@ def facts(path: Path) -> set[tuple[str, ...]]:
 
 
 for standard in sorted(CORPUS.glob("standard/*.aadl")):
-    different = facts(standard) ^ facts(REPOSITORY / "server/model/src/builtin" / standard.name)
+    built_in = (REPOSITORY / "server/model/src/builtin" / standard.name).read_text()
+    current, _, earlier = built_in.partition("-- Names of earlier versions")
+    wanted = facts(standard.read_text(errors="replace"))
+    different = (wanted ^ facts(current)) | (wanted & facts(earlier))
     assert not different, (standard.name, different)
 
 assert not (found := errors(CORPUS, "--syntax-only")), found
