@@ -2,8 +2,13 @@
 
 use crate::support::{Run, assert_close, run_on, solved};
 
-/// `Src` and `Net` show `Bad` once they are down, `Rcv` goes down when it hears that, and `Switch` raises an event.
 fn run(declarations: &str, inside: &str) -> Run {
+    run_with(declarations, &format!("{inside} annex Error_Model {{**"), "r[Down]")
+}
+
+/// `inside` ends within the root's annex.
+/// `Src` and `Net` show `Bad` once they are down, `Rcv` goes down when it hears that, and `Switch` raises an event.
+fn run_with(declarations: &str, inside: &str, failed: &str) -> Run {
     let component = |category: &str, name: &str, features: &str, annex: &str| {
         format!("{category} {name} {features} annex Error_Model {{** {annex} **}}; end {name};")
     };
@@ -27,8 +32,8 @@ fn run(declarations: &str, inside: &str) -> Run {
           error model implementation Sink.i transitions Ok -[in Bad]-> Down; end Sink.i;
           error model Service features Up: initial error state; Failed: error state; end Service; **}};
         {} system Quiet features o: out data port; end Quiet; {declarations} system Top end Top;
-        system implementation Top.i subcomponents {inside} annex Error_Model {{** Model => Service;
-          Derived_State_Mapping => Failed when r[Down], Up when others; **}}; end Top.i; end P;",
+        system implementation Top.i subcomponents {inside} Model => Service;
+          Derived_State_Mapping => Failed when {failed}, Up when others; **}}; end Top.i; end P;",
         parts.concat()
     );
     run_on(text, "solve model.aadl --root Top.i --format json")
@@ -71,8 +76,38 @@ fn a_guard_needs_no_connection_inside_its_component() {
 }
 
 #[test]
-fn one_error_model_on_a_connection_between_arrays_is_refused() {
-    let inside = "s: system Quiet[2]; r: system Rcv[2]; connections c: port s.o -> r.i;
-        annex Error_Model {** Model => Source.i applies to c; **};";
-    assert!(run("", inside).codes().contains(&"unsupported".into()));
+fn each_pair_of_a_connection_between_arrays_has_its_own_error_model() {
+    let mttf = |senders: usize, pattern: &str, target: &str, failed: &str| {
+        let inside = format!(
+            "s: system Quiet[{senders}]; r: system Rcv[3]; connections c: port s.o -> r.i {pattern};
+            annex Error_Model {{** Model => Source.i applies to {target};"
+        );
+        solved(run_with("", &inside, failed))["mttf"].clone()
+    };
+    let third = 1.0 / 3.0;
+    for (failed, want) in [
+        ("r[2][Down]", 1.0),
+        ("1 ormore (r[Down])", third),
+        ("2 ormore (r[Down])", third + 0.5),
+        ("3 ormore (r[Down])", third + 0.5 + 1.0),
+        ("2 ormore (c[Down])", third + 0.5),
+        ("c[1][Down] and r[1][Down]", 1.0),
+        ("c[1][Down] and r[2][Down]", 1.5),
+    ] {
+        assert_close(&mttf(3, "", "c", failed), want);
+        assert_close(&mttf(1, "", "c", failed), want);
+    }
+    assert_close(&mttf(3, "", "c[2]", "1 ormore (r[Down])"), 1.0);
+    // Each receiver has two connections.
+    assert_close(
+        &mttf(2, "{Connection_Pattern => ((All_To_All));}", "c", "3 ormore (r[Down])"),
+        (third + 0.5 + 1.0) / 2.0,
+    );
+    for (target, failed) in [("c[4]", "r[Down]"), ("c", "c[4][Down]")] {
+        let inside = format!(
+            "s: system Quiet[3]; r: system Rcv[3]; connections c: port s.o -> r.i;
+            annex Error_Model {{** Model => Source.i applies to {target};"
+        );
+        assert!(run_with("", &inside, failed).codes().contains(&"unresolved-name".into()), "{target} {failed}");
+    }
 }

@@ -42,6 +42,8 @@ pub(crate) struct Instance<'db> {
     /// Feature group types, which are used without being any component's classifier.
     pub(crate) groups: Vec<Declaration<'db>>,
     by_name: FxHashMap<(usize, Key), Range<usize>>,
+    /// How many pairs of elements each connection joins, if more than one.
+    pair_counts: FxHashMap<(usize, Key), usize>,
 }
 
 pub(crate) struct Component<'db> {
@@ -72,6 +74,7 @@ impl<'db> Instance<'db> {
             missing: Vec::new(),
             groups: Vec::new(),
             by_name: FxHashMap::default(),
+            pair_counts: FxHashMap::default(),
         };
         let environment = instance.environment(Actual { classifier: Some(root), ..Actual::default() });
         instance.components.push(Component {

@@ -120,7 +120,10 @@ impl<'db> Instance<'db> {
             Vec::new()
         });
         let is_from_self = self.starts_with_keyword(owner, &ends[0].segments, "self");
-        for (source, destination) in pairs {
+        let has_several = pairs.len() > 1;
+        self.pair_counts.extend(has_several.then(|| ((owner, key.clone()), pairs.len())));
+        for (number, (source, destination)) in (1..).zip(pairs) {
+            let pair = has_several.then_some(number);
             let ((from, a), (to, b)) = (&sources[source], &destinations[destination]);
             for (a, b) in matching_leaves(&a.leaves, &b.leaves) {
                 // Seen from inside, a component's own in port is a source.
@@ -136,10 +139,18 @@ impl<'db> Instance<'db> {
                     End { component: *from, feature: a.path.clone() },
                     End { component: *to, feature: b.path.clone() },
                 );
-                let [there, back] = Segment { owner, key, member, from: a, to: b, is_from_self }.both_ways();
+                let [there, back] = Segment { owner, key, member, pair, from: a, to: b, is_from_self }.both_ways();
                 self.segments.extend(forward.then_some(there).into_iter().chain(backward.then_some(back)));
             }
         }
+    }
+
+    /// The [`Segment::pair`] of each part of a connection that `c` or `c[2]` names.
+    pub(crate) fn select_pairs(&self, owner: usize, from: Declaration<'db>, name: &hir::Segment) -> Vec<Option<usize>> {
+        let selection = arrays::selection(self.db, from, &name.indices);
+        let count = self.pair_counts.get(&(owner, name.name.key.clone())).copied();
+        let selected = (1..=count.unwrap_or(1)).filter(|&it| arrays::is_selected(&[it], &selection));
+        selected.map(|it| count.and(Some(it))).collect()
     }
 
     /// Whether a connection stands for several, between the elements of arrays.
@@ -159,7 +170,8 @@ impl<'db> Instance<'db> {
         let targets = named(key).or_else(|| named(&called.name.name.key).filter(|_| called.name.package.is_none()));
         for target in targets.into_iter().flatten() {
             let [a, b] = [owner, target].map(|component| End { component, feature: Key::default() });
-            self.segments.extend(Segment { owner, key, member, from: a, to: b, is_from_self: false }.both_ways());
+            self.segments
+                .extend(Segment { owner, key, member, pair: None, from: a, to: b, is_from_self: false }.both_ways());
         }
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Segment<'db> {
     pub(crate) owner: usize,
     pub(crate) key: &'db Key,
     pub(crate) member: &'db Inherited<'db>,
+    /// Which pair of elements it joins, counted from 1, if its connection stands for several.
+    pub(crate) pair: Option<usize>,
     pub(crate) from: End,
     pub(crate) to: End,
     /// Whether it starts at `self`, and so at its owner and not at what arrives there.

@@ -30,6 +30,8 @@ struct Actor<'db> {
     /// The component itself, or the owner of the connection.
     component: usize,
     connection: Option<&'db Inherited<'db>>,
+    /// Each pair of elements that a connection joins is an actor of its own.
+    pair: Option<usize>,
     /// Whether it lies inside an abstract error model, or is not part of this iteration.
     is_hidden: bool,
     is_abstract: bool,
@@ -85,7 +87,8 @@ struct Emission {
 struct FirstAnnex<'b, 'a, 'db> {
     builder: &'b mut Builder<'a, 'db>,
     actors: Vec<Actor<'db>>,
-    connections: FxHashMap<(usize, Key), usize>,
+    /// The actors of connections, by owner, name and pair.
+    connections: FxHashMap<(usize, Key, Option<usize>), usize>,
     /// The signals that something reads, and the in propagations that something feeds.
     heard: FxHashSet<usize>,
     fed: FxHashSet<(usize, Key)>,
@@ -124,11 +127,12 @@ pub(super) fn lower(builder: &mut Builder) {
 
 impl FirstAnnex<'_, '_, '_> {
     fn path(&self, actor: usize) -> smol_str::SmolStr {
-        let Actor { component, connection, .. } = &self.actors[actor];
+        let Actor { component, connection, pair, .. } = &self.actors[actor];
+        let index = pair.map(|it| format!("[{it}]")).unwrap_or_default();
         let owner = &self.builder.instance.components[*component].path;
         match connection.and_then(Inherited::name) {
-            Some(name) if owner.is_empty() => name.text.clone(),
-            Some(name) => format!("{owner}.{name}").into(),
+            Some(name) if owner.is_empty() => format!("{name}{index}").into(),
+            Some(name) => format!("{owner}.{name}{index}").into(),
             None => owner.clone(),
         }
     }

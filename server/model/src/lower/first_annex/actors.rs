@@ -153,7 +153,12 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             match unmatched {
                 _ if is_guard => targets.push((component, rest)),
                 [] => targets.push((component, rest)),
-                [only] if let Some(actor) = self.connection_actor(component, only) => targets.push((actor, &rest[1..])),
+                [only] if let Some(actors) = self.connection_actors(component, from, only) => {
+                    if actors.is_empty() {
+                        self.builder.out.findings.report(unresolved_name::no_such_element(path));
+                    }
+                    targets.extend(actors.into_iter().map(|actor| (actor, &rest[1..])));
+                }
                 [first, ..] => self.no_such_member(component, first, "a subcomponent or connection", |kind| {
                     matches!(kind, MemberKind::Subcomponent { .. } | MemberKind::Connection { .. })
                 }),
@@ -191,14 +196,18 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         found
     }
 
-    fn connection_actor(&mut self, component: usize, segment: &Segment) -> Option<usize> {
+    fn connection_actors(&mut self, component: usize, from: Declaration<'db>, segment: &Segment) -> Option<Vec<usize>> {
         let connection = self.builder.instance.member(component, &segment.name.key)?;
         matches!(connection.kind(), MemberKind::Connection { .. }).then_some(())?;
         self.builder.out.findings.refer(&segment.name, connection.name()?.span, crate::SymbolKind::Connection);
-        Some(*self.connections.entry((component, segment.name.key.clone())).or_insert_with(|| {
-            self.actors.push(Actor { component, connection: Some(connection), ..Actor::default() });
-            self.actors.len() - 1
-        }))
+        let pairs = self.builder.instance.select_pairs(component, from, segment);
+        let actor = |pair| {
+            *self.connections.entry((component, segment.name.key.clone(), pair)).or_insert_with(|| {
+                self.actors.push(Actor { component, connection: Some(connection), pair, ..Actor::default() });
+                self.actors.len() - 1
+            })
+        };
+        Some(pairs.into_iter().map(actor).collect())
     }
 
     pub(super) fn no_such_member(

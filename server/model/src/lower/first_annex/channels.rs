@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::FirstAnnex;
 use crate::dependability::{Condition, DependencyClass, Hop};
 use crate::diagnostics::limit;
-use crate::instance::{Binding, Bound, End, Route};
+use crate::instance::{Binding, Bound, End, Route, Segment};
 use crate::lower::When;
 use crate::name::Key;
 
@@ -54,16 +54,6 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         instance.bindings.iter().for_each(|binding| bindings.entry(&binding.bound).or_default().push(binding));
         let switches: Vec<bool> =
             (0..instance.components.len()).map(|it| !self.builder.mode_transitions(it).is_empty()).collect();
-        for ((owner, key), &actor) in &self.connections {
-            let own = &self.actors[actor];
-            if let Some(connection) =
-                own.connection.filter(|_| own.running.is_some() && instance.joins_arrays(*owner, key))
-            {
-                let (what, advice) =
-                    ("one error model on a connection between arrays", "Connect the elements one by one.");
-                self.builder.refuse(connection.first.span, what, advice);
-            }
-        }
         let mut opened = FxHashSet::default();
         for route in &instance.routes {
             self.open_route(route, &bindings, &switches, &mut opened);
@@ -71,6 +61,10 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
         for binding in &instance.bindings {
             self.open_binding(binding, &bindings);
         }
+    }
+
+    fn actor_of(&self, segment: &Segment) -> Option<usize> {
+        self.connections.get(&(segment.owner, segment.key.clone(), segment.pair)).copied()
     }
 
     /// The actors that play the part of a component: itself, else the nearest error model around it, else those inside.
@@ -192,9 +186,7 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             let raises_here =
                 own.emissions.iter().any(|it| it.guard.as_ref().is_some_and(|ports| super::covers(ports, &port(end))));
             // A guard sends from its own port, also if its component stands in for something inside it.
-            let is_modelled = |&it: &usize| {
-                self.connections.contains_key(&(instance.segments[it].owner, instance.segments[it].key.clone()))
-            };
+            let is_modelled = |&it: &usize| self.actor_of(&instance.segments[it]).is_some();
             if leaves && raises_here && !route.segments[..position].iter().any(is_modelled) {
                 senders.retain(|it| it.actor != actor);
             }
@@ -214,11 +206,8 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
             }
         }
         for (position, segment) in route.segments.iter().map(|&it| &instance.segments[it]).enumerate() {
-            let modelled = self
-                .connections
-                .get(&(segment.owner, segment.key.clone()))
-                .filter(|&&it| self.actors[it].running.is_some());
-            if let Some(&actor) = modelled {
+            let modelled = self.actor_of(segment).filter(|&it| self.actors[it].running.is_some());
+            if let Some(actor) = modelled {
                 filters.push((position, actor));
                 listeners.push(stop(actor, None, position + 1, true));
                 senders.push(stop(actor, None, position, false));

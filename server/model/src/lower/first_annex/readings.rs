@@ -123,14 +123,11 @@ impl<'db> FirstAnnex<'_, '_, 'db> {
                 _ if rest.is_empty() => groups.push((vec![direct(component)], false)),
                 Some((member, name)) => {
                     self.builder.out.findings.refer(name, member.name().unwrap_or(name).span, SymbolKind::Connection);
-                    groups.push((
-                        self.connections
-                            .get(&(component, name.key.clone()))
-                            .map(|&it| direct(it))
-                            .into_iter()
-                            .collect(),
-                        false,
-                    ));
+                    let pairs = self.builder.instance.select_pairs(component, from, &rest[0]);
+                    let actors = pairs.iter().map(|&it| self.connections.get(&(component, name.key.clone(), it)));
+                    groups.extend(actors.map(|it| (it.copied().map(direct).into_iter().collect(), false)));
+                    // With no source, what is read from a pair that does not exist is reported.
+                    groups.extend(pairs.is_empty().then(|| (Vec::new(), false)));
                 }
                 None if purpose == Purpose::Mapping => {
                     self.no_such_member(component, &rest[0], "a subcomponent or connection", |kind| {
