@@ -102,6 +102,15 @@ impl Drop for Client {
 }
 
 #[test]
+fn a_stale_failed_class_is_shown_in_the_settings() {
+    let mut client = Client::start(json!({}));
+    let text = format!("failed = 'Faild'\n{}", read("examples/computer/faultnet.toml"));
+    let document = json!({"uri": client.uri("faultnet.toml"), "languageId": "toml", "version": 0, "text": text});
+    client.tell("textDocument/didOpen", json!({"textDocument": document}));
+    assert!(client.finding("faultnet.toml", "configuration")["message"].as_str().unwrap().contains("`Failed`"));
+}
+
+#[test]
 fn an_edit_gives_findings_in_files_that_are_not_open() {
     let mut client = Client::start(json!({}));
     client.edit(json!({"text": read("examples/computer/errors.aadl").replace("Service", "Duty")}));

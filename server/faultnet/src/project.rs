@@ -3,6 +3,7 @@
 mod config;
 pub(crate) mod encoding;
 pub(crate) mod output;
+mod stale_names;
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -13,6 +14,7 @@ use faultnet_ide::{Project, Snapshot};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Database, File};
 use rustc_hash::FxHashSet;
+pub(crate) use stale_names::stale_names;
 
 /// The largest source file, in bytes.
 pub(crate) const LARGEST_FILE: u64 = 32 << 20;

@@ -7,6 +7,7 @@ use faultnet_model::{Root, syntax_diagnostics};
 use super::arguments::{Check, CheckFormat};
 use super::report::{self, Report};
 use super::{Outcome, Output, Session, progress};
+use crate::project::stale_names;
 
 pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
     session.denies_warnings = arguments.deny.is_some();
@@ -32,6 +33,8 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
                 .filter(|it| !files.contains(&it.span.file()) && it.severity != Severity::Info)
                 .collect::<Vec<_>>(),
         );
+        let stale = session.workspace.configs.iter().flat_map(|(path, config)| stale_names(&snapshot, path, config));
+        session.reports.extend(stale.map(Report::of_problem));
     }
     Ok(match arguments.format {
         CheckFormat::Json => Output::Json(Default::default()),

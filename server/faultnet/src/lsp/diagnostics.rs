@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::convert::{View, builtin_folder};
 use super::state::Server;
-use crate::project::{Problem, output};
+use crate::project::{Problem, output, stale_names};
 
 type Published = BTreeMap<PathBuf, (Url, Vec<lsp::Diagnostic>)>;
 
@@ -125,7 +125,8 @@ fn publish(
             update(file.path(db), findings.iter().map(|it| view.diagnostic(it)).collect());
         }
         configs.iter().for_each(|(path, config)| {
-            update(path, config.all_problems(&view.snapshot).iter().map(|it| view.problem(it)).collect())
+            let problems = [config.all_problems(&view.snapshot), stale_names(&view.snapshot, path, config)].concat();
+            update(path, problems.iter().map(|it| view.problem(it)).collect())
         });
         unreadable.iter().for_each(|(path, problem)| update(path, vec![view.problem(problem)]));
         stale.iter().filter_map(|path| published.remove(path)).for_each(|(uri, _)| send((uri, Vec::new(), None)));

@@ -28,6 +28,8 @@ pub(crate) struct Config {
     pub(crate) parameter_names: Vec<(String, Problem)>,
     /// The values of `root` and `failed`, with their places, quotes included.
     pub(crate) model_names: Vec<(String, Range<usize>)>,
+    /// Which of those places is that of `root`.
+    pub(super) root_place: Option<Range<usize>>,
     pub(crate) text: Option<Arc<str>>,
 }
 
@@ -122,7 +124,9 @@ impl Reader<'_> {
         entries.sort_by_key(|(key, _)| key.get_ref() != "time_unit");
         for (key, value) in entries {
             match (key.get_ref().as_ref(), value.get_ref().as_table()) {
-                ("root", _) => self.settings.root = self.model_name(value),
+                ("root", _) => {
+                    (self.settings.root, self.config.root_place) = (self.model_name(value), Some(value.span()))
+                }
                 ("libraries", _) => {
                     self.settings.libraries = Self::list(value).iter().filter_map(|it| self.library(it)).collect()
                 }
