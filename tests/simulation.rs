@@ -11,14 +11,14 @@ use serde_json::Value;
 use crate::support::{BINARY, Run, changed, folder_with, read, repository, run_in, run_on, solved, workspace};
 
 #[track_caller]
-fn assert_covers(found: &Value, want: f64) {
+pub(crate) fn assert_covers(found: &Value, want: f64) {
     assert!(
         found["low"].as_f64().unwrap() <= want && want <= found["high"].as_f64().unwrap(),
         "{want} is not in {found}"
     );
 }
 
-fn slim(text: &str, options: &str) -> Run {
+pub(crate) fn slim(text: &str, options: &str) -> Run {
     run_in(
         folder_with(&[("m.slim", text.as_bytes())]).path(),
         &format!("simulate m.slim --epsilon 0.02 --delta 0.001 --format json {options}"),

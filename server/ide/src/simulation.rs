@@ -106,7 +106,11 @@ impl Simulation {
         let what = match stuck {
             Stuck::Endless => "steps follow each other for ever, and time never passes. Give one of them a delay or a guard".into(),
             Stuck::TimeLock => "time is locked: an invariant forbids waiting, and no transition is enabled when the strategy wants one. Widen a guard or the invariant".into(),
-            Stuck::OutOfRange(name) => format!("`{name}` leaves its range or is divided by zero. Guard the step that changes it"),
+            Stuck::OutOfRange(_) if stuck.is_zero_divisor() => {
+                let what = story.last().map_or("a divisor is zero", |it| &it.description);
+                format!("{what}, so it has no value. Test the divisor, as in `n != 0 and x / n > 1`, or keep it from being zero there")
+            }
+            Stuck::OutOfRange(name) => format!("`{name}` leaves its range. Guard the step that changes it"),
             Stuck::TooLong => return limit::fixed(self.root().span, "one run takes more than 20 million steps"),
         };
         let last = story.iter().enumerate().skip(story.len().saturating_sub(MOST_STEPS_SHOWN));

@@ -106,6 +106,26 @@ impl Term {
         }
     }
 
+    /// Whether it has a divisor that reads data, and so may become zero.
+    pub fn divides_by_data(&self) -> bool {
+        match self {
+            Term::Not(inner) => inner.divides_by_data(),
+            Term::Binary(operator, sides) => {
+                operator.divides() && !sides[1].is_constant() || sides.iter().any(Term::divides_by_data)
+            }
+            _ => false,
+        }
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        match self {
+            Term::Constant(_) => true,
+            Term::Not(inner) => inner.is_constant(),
+            Term::Binary(_, sides) => sides.iter().all(Term::is_constant),
+            _ => false,
+        }
+    }
+
     /// The value, given those of variables and modes.
     pub fn value(&self, leaf: &impl Fn(&Term) -> f64) -> f64 {
         match self {
@@ -120,6 +140,10 @@ impl Term {
 impl Operator {
     pub fn compares(self) -> bool {
         matches!(self, Operator::Equal | Operator::Less | Operator::AtMost)
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, Operator::Divide | Operator::Quotient | Operator::Modulo)
     }
 
     pub fn apply(self, left: f64, right: f64) -> f64 {

@@ -1,12 +1,14 @@
 //! Lowers SLIM to a [`Network`]. A model is one file, and is checked by instantiating its implementations.
 
 mod behaviour;
+mod divisors;
 mod faults;
 mod invariants;
 mod members;
 mod reach;
 mod terms;
 mod timing;
+mod units;
 
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, TextRange, TextSize, ast};
@@ -40,6 +42,8 @@ struct Scope {
     items: Vec<SyntaxNode>,
     parent: Option<usize>,
     error_model: Option<usize>,
+    /// The channel by which a component's `reset` takes its error model along.
+    reset: Option<usize>,
     /// Whether a classifier is missing, so that a name that is not found may well exist.
     is_open: bool,
 }
@@ -58,6 +62,10 @@ struct Lowerer {
     timed: Vec<(Term, Span)>,
     /// The variables that effects assign.
     assigned: Vec<(usize, Span)>,
+    /// The flows and fault effects that divide by data, each with its variable.
+    dividing: Vec<(usize, Span)>,
+    /// The divisors in the present expression whose unit belongs to the whole fraction, as in `1/2 hour`.
+    denominators: Vec<SyntaxNode>,
     /// The classifiers being instantiated, and all that have been.
     stack: Vec<Key>,
     instantiated: rustc_hash::FxHashSet<Key>,
@@ -87,7 +95,7 @@ impl Lowerer {
         let root = Name::new("", Location { file, range: Default::default() }.into());
         let network = Network { root, variables: Vec::new(), automata: Vec::new(), channels: Vec::new() };
         let (shift, classifiers, scopes, types, directions, literals) = Default::default();
-        let (timed, assigned, stack, instantiated, findings) = Default::default();
+        let (timed, assigned, dividing, denominators, stack, instantiated, findings) = Default::default();
         let mut lowerer = Lowerer {
             file,
             shift,
@@ -98,6 +106,8 @@ impl Lowerer {
             literals,
             timed,
             assigned,
+            dividing,
+            denominators,
             stack,
             instantiated,
             network,
@@ -164,7 +174,7 @@ impl Lowerer {
 
     /// Builds the network of one classifier in place of the last.
     fn instantiate(&mut self, root: &Name) {
-        (self.scopes, self.types, self.directions, self.timed, self.assigned) = Default::default();
+        (self.scopes, self.types, self.directions, self.timed, self.assigned, self.dividing) = Default::default();
         self.network =
             Network { root: root.clone(), variables: Vec::new(), automata: Vec::new(), channels: Vec::new() };
         self.add_instance(root, String::new(), None, Term::TRUE);
@@ -236,6 +246,7 @@ pub fn slim_network(db: &Db, file: File, root: &str, reach: &str) -> Result<(Net
     match goal {
         Some(goal) if lowerer.findings.diagnostics.is_empty() => {
             invariants::guard_entries(&mut lowerer.network, &is_timed);
+            lowerer.place_divisions();
             Ok((lowerer.network, goal))
         }
         _ => Err(reach::faults(reach, root.span, lowerer.findings.diagnostics)),

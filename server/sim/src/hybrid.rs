@@ -1,6 +1,7 @@
 //! Runs of a network of hybrid automata. A strategy picks each delay from the times that the constraints allow.
 
 mod agenda;
+mod divisions;
 mod index;
 mod run;
 mod state;

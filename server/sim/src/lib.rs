@@ -35,6 +35,20 @@ pub enum Stuck {
     TooLong,
 }
 
+impl Stuck {
+    /// No variable has this name.
+    const QUOTIENT: &str = "a quotient";
+
+    fn zero_divisor() -> Stuck {
+        Stuck::OutOfRange(Stuck::QUOTIENT.into())
+    }
+
+    /// Whether the run has divided by zero. The last step of its story says where.
+    pub fn is_zero_divisor(&self) -> bool {
+        matches!(self, Stuck::OutOfRange(name) if name == Stuck::QUOTIENT)
+    }
+}
+
 /// The most steps that take no time in a row, beyond some for each transition, and the most steps of one run.
 const MOST_IN_INSTANT: usize = 20_000;
 const MOST_IN_RUN: u64 = 20_000_000;

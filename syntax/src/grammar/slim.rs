@@ -284,6 +284,9 @@ fn operand(p: &mut Parser) {
             } else if p.eat(LParen) {
                 expression(p);
                 p.expect(RParen);
+                if ["msec", "sec", "min", "hour", "day"].iter().any(|it| p.nth_text(0).eq_ignore_ascii_case(it)) {
+                    p.node(Unit, Parser::identifier);
+                }
             } else if p.eat(Number) {
                 if p.at_name() && !p.nth_starts_line(0) {
                     p.node(Unit, Parser::identifier);

@@ -4,8 +4,8 @@ use crate::span::Span;
 pub(crate) const CODE: Code = Code {
     name: "stuck-run",
     severity: Severity::Error,
-    explanation: "A simulated run cannot go on: time is locked, steps follow each other for ever in no time, or a datum \
-        leaves its range. The last steps of the run are given as related locations.",
+    explanation: "A simulated run cannot go on: time is locked, steps follow each other for ever in no time, a datum \
+        leaves its range, or a divisor is zero. The last steps of the run are given as related locations.",
     example: &[[
         "waiting: initial mode urgent in 10 sec",
         "waiting: initial mode urgent in 2 sec",

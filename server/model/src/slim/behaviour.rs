@@ -45,7 +45,7 @@ impl Lowerer {
     }
 
     fn add_invariant(&mut self, scope: usize, item: &SyntaxNode) -> Option<()> {
-        let deadline = child(item, Deadline).and_then(|it| self.expect(scope, &it.first_child()?, &Type::Real));
+        let deadline = child(item, Deadline).and_then(|it| self.expect(scope, &it.first_child()?, &Type::Clock));
         let (mut parts, mut slopes) =
             (Vec::from_iter(deadline.map(|it| self.time_in_mode(scope).with(Operator::AtMost, it))), Vec::new());
         for part in child(item, Condition).and_then(|it| it.first_child()).iter().flat_map(conjuncts) {
@@ -56,7 +56,7 @@ impl Lowerer {
                         self.findings
                             .report(type_error::at(self.span(derived), "only `continuous` data has a rate of change."));
                     }
-                    slopes.push((variable, self.constant(scope, slope, &Type::Real)?));
+                    slopes.push((variable, self.constant_rate(scope, slope)?));
                 }
                 _ => parts.extend(self.expect(scope, &part, &Type::Bool)),
             }
@@ -97,6 +97,7 @@ impl Lowerer {
         let Some(from) = child(item, Path) else {
             let variable = self.target(scope, &to, true)?;
             let value = self.expect(scope, &child(item, Expression)?, &self.types[variable].clone())?;
+            self.dividing.extend(value.divides_by_data().then_some((variable, self.span(item))));
             self.define(scope, variable, (when, value), &to);
             return Some(());
         };
@@ -128,6 +129,33 @@ impl Lowerer {
         Some(())
     }
 
+    /// The trigger `reset`, which a component sends and its error model receives. A port of that name hides it.
+    fn reset(&mut self, scope: usize, name: &crate::Name) -> Option<hybrid::Trigger> {
+        if !name.is("reset") {
+            return None;
+        }
+        let component =
+            self.scopes[scope].parent.filter(|&it| self.scopes[it].error_model == Some(scope)).unwrap_or(scope);
+        let event_in = |scope: usize| {
+            let declared = self.scopes[scope].names.get(&name.key).map(|&(_, entity)| entity);
+            declared.filter(|it| matches!(it, Entity::Port { .. } | Entity::Propagation { .. } | Entity::Event { .. }))
+        };
+        match event_in(scope) {
+            None if event_in(component).is_none() => {}
+            // An error model may declare the `reset` that its component sends.
+            Some(Entity::Event { rate: None, .. }) if self.scopes[component].reset.is_some() => {
+                self.find(scope, name, "an event", Some);
+            }
+            _ => return None,
+        }
+        let channels = &mut self.network.channels;
+        let channel = *self.scopes[component].reset.get_or_insert_with(|| {
+            channels.push(Vec::new());
+            channels.len() - 1
+        });
+        Some(if component == scope { hybrid::Trigger::Send(channel) } else { hybrid::Trigger::Receive(channel) })
+    }
+
     fn triggers(&mut self, scope: usize, item: &SyntaxNode) -> Option<Vec<hybrid::Trigger>> {
         let Some(written) = child(item, Trigger) else { return Some(vec![hybrid::Trigger::Internal]) };
         if has(&written, At) {
@@ -135,6 +163,11 @@ impl Lowerer {
         }
         let trigger = |path: SyntaxNode| {
             let (owner, name) = self.owner(scope, &path)?;
+            if owner == scope
+                && let Some(reset) = self.reset(scope, &name)
+            {
+                return Some(reset);
+            }
             self.find(owner, &name, "an event, an event port or a propagation", |entity| match entity {
                 Entity::Port { channel, is_out } | Entity::Propagation { channel, is_out } => {
                     Some(if is_out == (owner == scope) {
@@ -157,7 +190,7 @@ impl Lowerer {
             children(item, Condition).filter_map(|it| self.expect(scope, &it.first_child()?, &Type::Bool)).collect();
         for window in children(item, Deadline) {
             if let [from, to] =
-                &window.children().filter_map(|it| self.expect(scope, &it, &Type::Real)).collect::<Vec<_>>()[..]
+                &window.children().filter_map(|it| self.expect(scope, &it, &Type::Clock)).collect::<Vec<_>>()[..]
             {
                 guard.extend([
                     from.clone().with(Operator::AtMost, self.time_in_mode(scope)),

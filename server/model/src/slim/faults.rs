@@ -102,6 +102,7 @@ impl Lowerer {
         let (owner, name): (usize, Name) = self.owner(scope, &path)?;
         let variable = self.variable(owner, &name)?;
         let value = self.in_string(&effect, |this, node| this.expect(scope, node, &this.types[variable].clone()))?;
+        self.dividing.extend(value.divides_by_data().then_some((variable, self.span(&effect))));
         let when = hybrid::Term::ModeOf(model).with(Operator::Equal, hybrid::Term::Constant(state? as f64));
         self.network.variables[variable].faults.push((when, before_faults(value, variable)));
         Some(())

@@ -149,11 +149,17 @@ impl Lowerer {
     }
 
     fn rate(&mut self, scope: usize, occurrence: &SyntaxNode) -> Option<f64> {
-        let rate = self.constant(scope, &child(occurrence, Expression)?, &Type::Real)?;
+        let (value, unit) = (child(occurrence, Expression)?, child(occurrence, Unit));
+        let rate = self.constant_rate(scope, &value)?;
+        let power = self.power_of_time(scope, &value) - i32::from(unit.is_some());
+        if !matches!(power, 0 | -1) || unit.is_some() && power == 0 {
+            let advice = "the units of this do not make a rate. Write it like `0.5 per hour` or `1 / (2 hour)`.";
+            self.findings.report(type_error::at(self.span(occurrence), advice));
+        }
         if rate < 0.0 {
             self.findings.report(type_error::at(self.span(occurrence), "a rate cannot be negative."));
         }
-        Some(rate / self.seconds(child(occurrence, Unit))?)
+        Some(rate / self.seconds(unit)?)
     }
 
     fn add_datum(

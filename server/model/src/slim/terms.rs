@@ -3,6 +3,7 @@
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, TextSize, ast};
 
+use super::units::Quantity;
 use super::{Entity, Lowerer, child, children, has};
 use crate::dependability;
 use crate::diagnostics::{limit, syntax, type_error};
@@ -37,6 +38,10 @@ impl Type {
         }
     }
 
+    fn quantity(&self) -> Quantity {
+        if *self == Type::Clock { Quantity::Time } else { Quantity::Unknown }
+    }
+
     fn noun(&self) -> &'static str {
         match self {
             Type::Bool => "a truth value",
@@ -62,7 +67,7 @@ fn not(term: Term) -> Term {
 }
 
 /// Where a real number is needed, `1/2` is a half.
-fn as_real(term: Term) -> Term {
+pub(super) fn as_real(term: Term) -> Term {
     match term {
         Term::Binary(Operator::Quotient, sides) => Term::Binary(Operator::Divide, Box::new(sides.map(as_real))),
         Term::Binary(operator @ (Operator::Add | Operator::Subtract | Operator::Multiply), sides) => {
@@ -74,13 +79,20 @@ fn as_real(term: Term) -> Term {
 
 impl Lowerer {
     pub(super) fn expect(&mut self, scope: usize, node: &SyntaxNode, wanted: &Type) -> Option<Term> {
+        self.expect_as(scope, node, wanted, wanted.quantity())
+    }
+
+    fn expect_as(&mut self, scope: usize, node: &SyntaxNode, wanted: &Type, quantity: Quantity) -> Option<Term> {
         if node.descendants().filter(|it| it.kind() == Expression).count() > MOST_OPERANDS {
             self.findings
                 .report(limit::fixed(self.span(node), &format!("this expression has more than {MOST_OPERANDS} parts")));
             return None;
         }
+        self.denominators.clear();
+        self.assign_units(scope, node, quantity)?;
         let (term, found) = self.term(scope, node, None)?;
         let term = if wanted.accepts(&Type::Real) { as_real(term) } else { term };
+        self.check_rounded_divisors(node, &term)?;
         self.timed.push((term.clone(), self.span(node)));
         self.require(node, wanted, &found).then_some(term)
     }
@@ -98,28 +110,22 @@ impl Lowerer {
     }
 
     pub(super) fn constant(&mut self, scope: usize, node: &SyntaxNode, wanted: &Type) -> Option<f64> {
-        let reads = std::cell::Cell::new(false);
-        let value = self.expect(scope, node, wanted)?.value(&|_| f64::from(reads.replace(true)));
-        if reads.get() || !value.is_finite() {
+        self.constant_as(scope, node, wanted, wanted.quantity())
+    }
+
+    /// A constant in which `1/2 hour` is one in two hours.
+    pub(super) fn constant_rate(&mut self, scope: usize, node: &SyntaxNode) -> Option<f64> {
+        self.constant_as(scope, node, &Type::Real, Quantity::PerTime)
+    }
+
+    fn constant_as(&mut self, scope: usize, node: &SyntaxNode, wanted: &Type, quantity: Quantity) -> Option<f64> {
+        let term = self.expect_as(scope, node, wanted, quantity)?;
+        let value = term.value(&|_| 0.0);
+        if !term.is_constant() || !value.is_finite() {
             self.findings.report(type_error::at(self.span(node), "a finite constant is needed here."));
             return None;
         }
         Some(value)
-    }
-
-    pub(super) fn seconds(&mut self, unit: Option<SyntaxNode>) -> Option<f64> {
-        const UNITS: [(&str, f64); 5] =
-            [("msec", 1e-3), ("sec", 1.0), ("min", 60.0), ("hour", 3600.0), ("day", 86_400.0)];
-        let Some(unit) = unit.map(|it| self.name(&it)) else { return Some(1.0) };
-        let found = UNITS.iter().find(|(name, _)| unit.is(name)).map(|it| it.1);
-        if found.is_none() {
-            self.findings.unresolved(
-                &unit,
-                "a unit of time",
-                UNITS.iter().map(|it| crate::Candidate::new(it.0, SymbolKind::Constant)).collect(),
-            );
-        }
-        found
     }
 
     /// Reads an expression that is not part of the file's tree, and starts at `start` in the file.
@@ -158,6 +164,23 @@ impl Lowerer {
 
     /// `beside` is the type on the other side of a comparison, which says whose mode a literal names.
     fn term(&mut self, scope: usize, node: &SyntaxNode, beside: Option<&Type>) -> Option<(Term, Type)> {
+        let (term, found) = self.term_without_unit(scope, node, beside)?;
+        let Some(unit) = child(node, Unit).filter(|_| !self.denominators.contains(node)) else {
+            return Some((term, found));
+        };
+        self.require(node, &Type::Real, &found).then_some(())?;
+        Some((self.in_seconds(term, unit)?, Type::Real))
+    }
+
+    fn in_seconds(&mut self, term: Term, unit: SyntaxNode) -> Option<Term> {
+        let seconds = self.seconds(Some(unit))?;
+        Some(match term {
+            Term::Constant(value) => Term::Constant(value * seconds),
+            _ => as_real(term).with(Operator::Multiply, Term::Constant(seconds)),
+        })
+    }
+
+    fn term_without_unit(&mut self, scope: usize, node: &SyntaxNode, beside: Option<&Type>) -> Option<(Term, Type)> {
         let (words, operands): (_, Vec<SyntaxNode>) =
             (ast::own_token_kinds(node), children(node, Expression).collect());
         match (words.first(), &operands[..]) {
@@ -208,6 +231,12 @@ impl Lowerer {
             _ => Type::Real,
         };
         (self.require(first, &wanted, &left) && self.require(second, &wanted, &right)).then_some(())?;
+        if matches!(operator, Slash | ModKw) {
+            self.check_divisor(second, &b)?;
+        }
+        if let Some(unit) = child(second, Unit).filter(|_| self.denominators.contains(second)) {
+            return Some((self.in_seconds(a, unit)?.with(Operator::Divide, as_real(b)), Type::Real));
+        }
         let number = if (&left, &right) == (&Type::Integer, &Type::Integer) { Type::Integer } else { Type::Real };
         let (a, b) = if left.is_number() && number == Type::Real { (as_real(a), as_real(b)) } else { (a, b) };
         let agree = |a: Term, b: Term| a.with(Operator::Equal, b);
@@ -240,13 +269,13 @@ impl Lowerer {
         match (words.first(), beside) {
             (Some(TrueKw | FalseKw), _) => Some((Term::Constant(f64::from(has(node, TrueKw))), Type::Bool)),
             (Some(Number), _) => {
-                let (digits, unit) = (self.name_of_first_token(node)?, child(node, Unit));
+                let digits = self.name_of_first_token(node)?;
                 let Some(value) = dependability::Number::parse(&digits.text).map(|it| it.to_f64()) else {
                     self.findings.report(crate::diagnostics::invalid_occurrence::unreadable(&digits));
                     return None;
                 };
-                let is_whole = unit.is_none() && !digits.text.contains('.') && value.fract() == 0.0;
-                Some((Term::Constant(value * self.seconds(unit)?), if is_whole { Type::Integer } else { Type::Real }))
+                let is_whole = !digits.text.contains('.') && value.fract() == 0.0;
+                Some((Term::Constant(value), if is_whole { Type::Integer } else { Type::Real }))
             }
             (Some(ModeKw | ErrorKw), Some(&Type::Modes(owner))) => {
                 let mode = self.mode(owner, &self.name(&child(node, SyntaxKind::Name)?))?;

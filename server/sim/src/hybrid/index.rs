@@ -23,6 +23,17 @@ pub(super) struct Index<'n> {
     pub(super) listeners: Vec<Vec<usize>>,
     /// The automata that have error events.
     pub(super) fallible: Vec<usize>,
+    /// Whether any divisor can become zero.
+    pub(super) divides: bool,
+}
+
+fn divides(network: &Network) -> bool {
+    let definitions = network.variables.iter().flat_map(|it| it.faults.iter().chain(&it.flows)).map(|(_, value)| value);
+    let modes = || network.automata.iter().flat_map(|it| &it.modes);
+    let edges = || modes().flat_map(|it| &it.edges);
+    let effects = edges().flat_map(|it| &it.effects).map(|(_, value)| value);
+    let conditions = modes().map(|it| &it.invariant).chain(edges().map(|it| &it.guard));
+    definitions.chain(effects).chain(conditions).any(Term::divides_by_data)
 }
 
 impl<'n> Index<'n> {
@@ -34,6 +45,7 @@ impl<'n> Index<'n> {
             owned: vec![Vec::new(); network.automata.len()],
             listeners: vec![Vec::new(); network.channels.len()],
             fallible: Vec::new(),
+            divides: divides(network),
         };
         for (own, variable) in network.variables.iter().enumerate() {
             index.owned[variable.owner].push(own);

@@ -6,9 +6,10 @@ use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
+use super::divisions::{Site, ZeroDivisor};
 use super::index::Index;
 use super::state::State;
-use super::times::Moment;
+use super::times::{Moment, Times};
 use super::{Move, Strategy};
 use crate::rates::Rates;
 use crate::walk::{End, Taken, Walk};
@@ -28,13 +29,15 @@ pub(super) struct Run<'n> {
     rates: Rates,
     /// For each automaton, the mode whose error events are in `rates`.
     rated: Vec<Option<&'n Mode>>,
+    /// The divisions by zero that lie ahead, each with the automaton in whose present mode it stands.
+    zero_divisors: Vec<(Option<usize>, ZeroDivisor<'n>)>,
     /// How many steps in a row have taken no time.
     timeless: usize,
     story: Option<Story>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Next {
+pub(super) enum Next<'n> {
     /// An edge that the strategy takes, if one is enabled then. The invariants may allow no later moment.
     Edge {
         is_last_chance: bool,
@@ -42,6 +45,7 @@ pub(super) enum Next {
     /// The error event with this channel.
     Event(usize),
     End(End),
+    ZeroDivisor(Site<'n>),
 }
 
 impl<'n> Run<'n> {
@@ -55,9 +59,11 @@ impl<'n> Run<'n> {
             agenda: Agenda::new(automata),
             rates: Rates::new(index.network.channels.len()),
             rated: vec![None; automata],
+            zero_divisors: Vec::new(),
             timeless: 0,
             story: None,
         };
+        run.zero_divisors.extend(run.state.undefined_variable(0..index.network.variables.len()).map(|it| (None, it)));
         (0..automata).for_each(|it| run.retime(it));
         Ok(run)
     }
@@ -70,8 +76,17 @@ impl<'n> Run<'n> {
         let (state, now, mode) = (&self.state, self.state.now, self.state.active_mode(automaton));
         let edges = mode.into_iter().flat_map(|it| &it.edges);
         let own = edges.filter(|it| matches!(it.trigger, Trigger::Internal | Trigger::Send(_)));
-        let windows = own.map(|it| (it, state.times(&it.guard).within(now, Moment::END))).collect();
-        let deadline = mode.map_or(Moment::END, |it| state.times(&it.invariant).stretch_from(now));
+        self.zero_divisors.retain(|(owner, _)| *owner != Some(automaton));
+        // A condition with no value counts as true, so that a strategy can get to it.
+        let mut times = |condition: &Term, site| {
+            let (holds, undefined) = (state.times(condition), state.undefined(condition));
+            let Some((moment, _)) = undefined.ends() else { return holds };
+            self.zero_divisors.push((Some(automaton), ZeroDivisor { moment, site }));
+            holds.or(&undefined)
+        };
+        let windows = own.map(|it| (it, times(&it.guard, Site::Guard(it)).within(now, Moment::END))).collect();
+        let invariant = Site::Invariant { automaton, mode: state.mode_of(automaton) };
+        let deadline = mode.map_or(Moment::END, |it| times(&it.invariant, invariant).stretch_from(now));
         self.agenda.set(automaton, windows, deadline, now);
 
         let before = std::mem::replace(&mut self.rated[automaton], mode);
@@ -84,10 +99,27 @@ impl<'n> Run<'n> {
         }
     }
 
+    /// Ends the story with the place of a division by zero.
+    fn stop_at(&mut self, site: Site) -> Stuck {
+        if let Some(story) = &mut self.story {
+            story.push(site.step(self.state.index.network, self.state.now.since(Moment::START)));
+        }
+        Stuck::zero_divisor()
+    }
+
+    /// When the goal holds, and the first division by zero if nothing but time passes.
+    fn outlook(&self) -> (Times, Option<ZeroDivisor<'n>>) {
+        let (holds, undefined) = (self.state.times(self.goal), self.state.undefined_goal(self.goal));
+        let of_goal = undefined.ends().map(|(moment, _)| ZeroDivisor { moment, site: Site::Goal });
+        let all = self.zero_divisors.iter().map(|&(_, it)| it).chain(of_goal);
+        let first = all.reduce(|first, other| if other.moment < first.moment { other } else { first });
+        (if of_goal.is_some() { holds.and(&undefined.not()) } else { holds }, first)
+    }
+
     /// Lets the time pass, and does what is due then.
     fn advance(
         &mut self,
-        (moment, next): (Moment, Next),
+        (moment, next): (Moment, Next<'n>),
         random: &mut ChaCha8Rng,
         events: &mut u64,
     ) -> Result<Option<End>, Stuck> {
@@ -101,11 +133,13 @@ impl<'n> Run<'n> {
         self.state.now = self.now().max(moment);
         let first = match next {
             Next::End(end) => return Ok(Some(end)),
+            Next::ZeroDivisor(site) => return Err(self.stop_at(site)),
             // Rounding may have put the goal just after the deadline that it shares its constraint with.
             _ if self.state.holds(self.goal) => return Ok(Some(End::Goal)),
             Next::Event(channel) => {
                 let is_it = |trigger| matches!(trigger, Trigger::Random(it, _) if it == channel);
-                self.one_each(&self.state.index.listeners[channel], is_it, random).pop()
+                let index = self.state.index;
+                self.one_each(&index.listeners[channel], is_it, random)?.pop()
             }
             Next::Edge { is_last_chance: false } => self.agenda.pick(moment, random),
             Next::Edge { is_last_chance: true } => {
@@ -122,18 +156,24 @@ impl<'n> Run<'n> {
 
     /// For each of some automata that has enabled edges with a wanted trigger, one of them.
     fn one_each(
-        &self,
+        &mut self,
         automata: &[usize],
         is_wanted: impl Fn(Trigger) -> bool,
         random: &mut ChaCha8Rng,
-    ) -> SmallVec<[Move<'n>; 4]> {
+    ) -> Result<SmallVec<[Move<'n>; 4]>, Stuck> {
+        if self.state.index.divides {
+            let mut edges = automata.iter().filter_map(|&it| self.state.active_mode(it)).flat_map(|it| &it.edges);
+            if let Some(edge) = edges.find(|it| is_wanted(it.trigger) && self.state.is_undefined(&it.guard)) {
+                return Err(self.stop_at(Site::Guard(edge)));
+            }
+        }
         let one = |&owner: &usize| {
             let edges = self.state.active_mode(owner)?.edges.iter();
             let enabled: SmallVec<[_; 4]> =
                 edges.filter(|it| is_wanted(it.trigger) && self.state.holds(&it.guard)).collect();
             enabled.choose(random).map(|&edge| (owner, edge))
         };
-        automata.iter().filter_map(one).collect()
+        Ok(automata.iter().filter_map(one).collect())
     }
 
     /// Fires an edge with those that receive its event, and then those of the components that this activates.
@@ -146,9 +186,13 @@ impl<'n> Run<'n> {
             others.sort_unstable();
             others.dedup();
             let receives = |trigger| matches!(trigger, Trigger::Receive(it) if reached.contains(&it));
-            moves.extend(self.one_each(&others, receives, random));
+            moves.extend(self.one_each(&others, receives, random)?);
         }
         for _ in 0..MOST_IN_INSTANT {
+            let divides_by_zero = |(_, value): &(usize, Term)| self.state.is_undefined(value);
+            if let Some(&(_, edge)) = moves.iter().find(|(_, it)| it.effects.iter().any(divides_by_zero)) {
+                return Err(self.stop_at(Site::Effect(edge)));
+            }
             *events += moves.len() as u64;
             if let Some(story) = &mut self.story {
                 let time = self.state.now.since(Moment::START);
@@ -159,8 +203,12 @@ impl<'n> Run<'n> {
                 }));
             }
             let changes = self.state.take(&moves)?;
+            let woken = changes.activated.iter().flat_map(|&it| &self.state.index.owned[it]);
+            if let Some(found) = self.state.undefined_variable(changes.variables.iter().chain(woken).copied()) {
+                return Err(self.stop_at(found.site));
+            }
             changes.retimed.iter().for_each(|&it| self.retime(it));
-            moves = self.one_each(&changes.activated, |it| it == Trigger::Activation, random);
+            moves = self.one_each(&changes.activated, |it| it == Trigger::Activation, random)?;
             if moves.is_empty() {
                 return Ok(());
             }
@@ -169,8 +217,8 @@ impl<'n> Run<'n> {
     }
 }
 
-impl Walk for Run<'_> {
-    type Next = (Moment, Next);
+impl<'n> Walk for Run<'n> {
+    type Next = (Moment, Next<'n>);
 
     fn rates(&self) -> &Rates {
         &self.rates
@@ -186,12 +234,19 @@ impl Walk for Run<'_> {
         let enabled = self.agenda.enabled().within(now, latest);
         let chosen = self.strategy.choose(&enabled, [now, latest, self.bound], random).unwrap_or(latest);
 
-        let next = match self.state.times(self.goal).within(now, chosen.min(self.bound)).ends() {
+        let (goal, zero_divisor) = self.outlook();
+        let (moment, next) = match goal.within(now, chosen.min(self.bound)).ends() {
             Some((first, _)) => (first, Next::End(End::Goal)),
             None if chosen > self.bound => (self.bound, Next::End(End::TimeUp)),
             None => (chosen, Next::Edge { is_last_chance: chosen == latest }),
         };
-        (next.0.since(now), next)
+        // A run that has reached its goal evaluates nothing more.
+        let is_met = |it: &ZeroDivisor| {
+            if matches!(next, Next::End(End::Goal)) { it.moment < moment } else { it.moment <= moment }
+        };
+        let (moment, next) =
+            zero_divisor.filter(is_met).map_or((moment, next), |it| (it.moment, Next::ZeroDivisor(it.site)));
+        (moment.since(now), (moment, next))
     }
 
     fn event(&self, delay: f64, channel: usize) -> Self::Next {

@@ -32,7 +32,7 @@ pub(super) struct Changes {
     /// The automata whose windows, deadline or error events may differ now.
     pub(super) retimed: Vec<usize>,
     pub(super) activated: Vec<usize>,
-    variables: BTreeSet<usize>,
+    pub(super) variables: BTreeSet<usize>,
     /// In rising order, a component is decided before those inside it.
     undecided: BTreeSet<usize>,
 }
@@ -159,7 +159,8 @@ impl<'n> State<'n> {
         }
         for &own in &changes.variables {
             let (variable, value) = (&network.variables[own], self.line(&Term::Variable(own)).value);
-            if !value.is_finite() || variable.range.is_some_and(|(low, high)| !(low..=high).contains(&value)) {
+            let is_outside = variable.range.is_some_and(|(low, high)| !(low..=high).contains(&value));
+            if (is_outside || !value.is_finite()) && !self.is_undefined(&Term::Variable(own)) {
                 return Err(Stuck::OutOfRange(variable.name.to_string()));
             }
         }

@@ -30,7 +30,7 @@ impl Line {
 
 impl<'n> State<'n> {
     /// The fault effect or the flow that gives a variable its value now.
-    fn definition(&self, leaf: &Term) -> Result<&'n Term, Line> {
+    pub(super) fn definition(&self, leaf: &Term) -> Result<&'n Term, Line> {
         let (variable, is_faulted) = match *leaf {
             Term::Variable(it) => (it, true),
             Term::Unfaulted(it) => (it, false),
@@ -57,6 +57,10 @@ impl<'n> State<'n> {
         let (a, b) = (self.line(&sides[0]), self.line(&sides[1]));
         if operator.compares() {
             return Line::constant(operator.apply(self.gap(a, b).sign(), 0.0));
+        }
+        if operator.divides() && b.value == 0.0 {
+            // Any number will do: a run stops where it matters.
+            return Line::default();
         }
         let change = |da: f64, db: f64| match operator {
             Operator::Add => da + db,
