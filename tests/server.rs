@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
-use crate::support::{BINARY, assert_close, changed, folder_with, read};
+use crate::support::{BINARY, assert_close, changed, folder_with, read, run_in, solved};
 
 struct Client {
     server: Child,
@@ -154,6 +154,43 @@ fn a_simulation_tells_its_estimate_on_the_way() {
     assert!(client.wait(|it| it["method"] == "faultnet/estimate")["params"]["runs"].as_u64() < Some(70_000));
     let found = client.wait(|it| it["id"] == id && it["method"].is_null());
     assert!((found["result"]["probability"].as_f64().unwrap() - (1.0 - (-1.06f64).exp())).abs() < 0.005);
+}
+
+#[test]
+fn the_lens_and_the_preview_lead_with_what_solve_leads_with() {
+    let port = read("tests/cases/emv2/failure_at_a_port.aadl");
+    let unmended = changed(&port, "Failed -[Mend]-> Working;", "");
+    let unvalued = changed(&port, "applies to Break", "applies to Mend");
+    let unvalued = changed(&unvalued, "EMV2::OccurrenceDistribution => [ProbabilityValue => 0.1;", "-- ");
+    for (text, start) in [
+        (port, "unavailability 9.80296e-5 · "),
+        (unmended, "unreliability at 1000 h 0.3995764 · MTTF 1500 h · measured at its out propagations"),
+        (unvalued, "nothing was quantified"),
+    ] {
+        let mut client = Client::start(json!({}));
+        std::fs::write(client.folder.path().join("port.aadl"), text).unwrap();
+        let uri = client.uri("port.aadl");
+        client.tell("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": uri, "type": 1}]}));
+        let headline = &solved(run_in(client.folder.path(), "solve . --root Top.impl --format json"))["headline"];
+        let text = |it: &Value| it.as_str().unwrap().to_owned();
+        let figures =
+            headline["figures"].as_array().unwrap().iter().map(|it| text(&it["label"]) + " " + &text(&it["text"]));
+        let caveats = headline["caveats"].as_array().unwrap().iter().map(|it| text(&it["brief"]));
+        let wanted = figures.chain(caveats).collect::<Vec<_>>().join(" · ");
+        assert!(wanted.starts_with(start), "{wanted}");
+        let title = |_| {
+            std::thread::sleep(Duration::from_millis(100));
+            let lenses = client.ask("textDocument/codeLens", json!({"textDocument": {"uri": uri}}));
+            lenses["result"][1]["command"]["title"].as_str().filter(|it| *it != "Measures").map(str::to_owned)
+        };
+        assert_eq!((0..1200).find_map(title), Some(wanted));
+        let previewed = client.ask("faultnet/measures", json!({"uri": uri}));
+        let shown = &previewed["result"]["iterations"].as_array().unwrap().last().unwrap()["results"]["headline"];
+        assert_eq!(
+            (&shown["figures"][0]["text"], &shown["caveats"]),
+            (&headline["figures"][0]["text"], &headline["caveats"])
+        );
+    }
 }
 
 #[test]

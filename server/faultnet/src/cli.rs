@@ -5,6 +5,7 @@ mod check;
 mod fmt;
 mod iterations;
 mod net;
+mod notes;
 mod plot;
 mod progress;
 mod report;
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use faultnet_model::diagnostics::Severity;
 use report::Report;
 use serde_json::{Map, Value};
 use session::Session;
@@ -83,19 +85,25 @@ pub(crate) fn run() -> ExitCode {
         _ if command.wants_json() => Output::Json(Map::new()),
         _ => Output::Bytes(Vec::new()),
     });
+    let mut afterword = String::new();
     let bytes = match output {
         Output::Json(mut object) => {
             object.insert("diagnostics".into(), session.reports.iter().map(Report::to_json).collect());
             format!("{:#}\n", Value::Object(object)).into_bytes()
         }
         Output::Bytes(bytes) => {
-            _ = anstream::stderr().write_all(report::rendered(session.unprinted()).as_bytes());
+            let is_in_full = |it: &Report| it.severity == Severity::Error || !command.groups_warnings();
+            let (in_full, grouped): (Vec<_>, Vec<_>) = session.unprinted().iter().cloned().partition(is_in_full);
+            _ = anstream::stderr().write_all(report::rendered(&in_full).as_bytes());
+            afterword = notes::warnings(&grouped);
             bytes
         }
     };
     let written =
         if command.is_coloured() { anstream::stdout().write_all(&bytes) } else { std::io::stdout().write_all(&bytes) };
-    match written.and_then(|()| std::io::stdout().flush()) {
+    let written = written.and_then(|()| std::io::stdout().flush());
+    _ = std::io::stderr().write_all(afterword.as_bytes());
+    match written {
         // A reader that has seen enough, such as `head`, is no fault.
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             _ = writeln!(std::io::stderr(), "error: cannot write the results: {error}");

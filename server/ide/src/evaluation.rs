@@ -1,14 +1,21 @@
 //! One iteration of one root on its way to a net and to numbers. Once prepared it needs no snapshot, so long work
 //! never holds up an edit.
 
+mod budgets;
 mod exports;
+mod failed_class;
+mod headline;
 mod inspection;
+mod naming;
+mod observer;
 mod results;
+mod side_figures;
 mod solving;
 mod sweeps;
 
 use std::sync::Arc;
 
+pub use budgets::BudgetCheck;
 pub use exports::Format;
 use faultnet_gspn::{Net, transform};
 use faultnet_markov::Failure;
@@ -17,8 +24,9 @@ use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
 use faultnet_model::{Iteration, Root};
+pub use headline::{Caveat, Figure, Headline, ModelKind};
 pub use inspection::{Checked, Inspection, Trace};
-pub use results::{Accuracy, AtTime, Results, SubjectMeasures};
+pub use results::{Accuracy, AtTime, Results, SubjectMeasures, Unvalued};
 pub use solving::{Measured, Question};
 pub use sweeps::{Sensitivity, Sweep};
 

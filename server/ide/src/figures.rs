@@ -1,5 +1,22 @@
 //! Numbers as people read them.
 
+/// What stands for a figure that exists and was not worked out.
+pub const NOT_COMPUTED: &str = "not computed";
+
+/// `1 cause`, `2 causes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A mean time as the results hold it. `absent` is for one that does not exist.
+pub fn mean_time(value: Option<Option<f64>>, unit: &str, absent: &str) -> String {
+    match value {
+        Some(Some(time)) => format!("{} {unit}", number(time)),
+        Some(None) => absent.into(),
+        None => NOT_COMPUTED.into(),
+    }
+}
+
 /// Seven significant digits, with an exponent for the very small and the very large.
 pub fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);

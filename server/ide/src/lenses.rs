@@ -5,6 +5,7 @@ use faultnet_model::{File, Root, iteration_of_marker, parse};
 use faultnet_syntax::{SyntaxKind, TextRange};
 
 use crate::actions::roots_of_marker;
+use crate::figures::counted;
 use crate::{Evaluation, NetView, Position, Snapshot};
 
 /// The lenses of one root in one file.
@@ -58,7 +59,6 @@ impl Lens {
     pub fn additions(&self) -> Vec<(u32, String)> {
         let described = |view: NetView| {
             let (places, transitions, subnets) = view.additions();
-            let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
             let removed =
                 if view.removed.is_empty() { String::new() } else { format!(", removes {}", view.removed.len()) };
             let text = format!(

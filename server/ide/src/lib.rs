@@ -25,8 +25,8 @@ use std::sync::Arc;
 pub use actions::{Regeneration, regenerations};
 pub use completion::{Completion, completions};
 pub use evaluation::{
-    Accuracy, AtTime, Checked, Evaluation, Format, Inspection, Measured, Question, Results, Sensitivity,
-    SubjectMeasures, Sweep, Trace,
+    Accuracy, AtTime, BudgetCheck, Caveat, Checked, Evaluation, Figure, Format, Headline, Inspection, Measured,
+    ModelKind, Question, Results, Sensitivity, SubjectMeasures, Sweep, Trace, Unvalued,
 };
 use faultnet_model::{Database, Db, File};
 use faultnet_syntax::TextSize;

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use crate::Evaluation;
+use crate::{Evaluation, Question};
 
 pub struct NetView {
     pub evaluation: Evaluation,
@@ -29,15 +29,37 @@ fn names(net: &Net) -> impl Iterator<Item = (&String, bool)> {
         .chain(transitions)
 }
 
+/// Those of the iteration with this number and of the ones before it.
+fn up_to<T>(mut each: Vec<T>, all: &[Iteration], number: Option<u32>) -> Vec<T> {
+    each.truncate(all.partition_point(|it| number.is_none_or(|number| it.number <= number)).max(1));
+    each
+}
+
 impl NetView {
     /// The views of successive iterations. One that has errors counts as no change for those after it.
     pub fn of_each(
         iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
     ) -> impl Iterator<Item = Result<NetView, Vec<Diagnostic>>> {
+        NetView::of_each_measuring(iterations, Question::default())
+    }
+
+    /// An iteration that lacks what the question names keeps its usual failed states.
+    fn of_each_measuring(
+        iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
+        question: Question,
+    ) -> impl Iterator<Item = Result<NetView, Vec<Diagnostic>>> {
         let (mut since, mut before): (FxHashMap<String, u32>, Vec<String>) = Default::default();
         iterations.into_iter().map(move |evaluation| {
             let evaluation = evaluation?;
-            let net = evaluation.net()?;
+            let (evaluation, net) = match evaluation.failed_class(&question) {
+                Ok(class) => {
+                    let observed = evaluation.observing(&class);
+                    let net = observed.evaluation.net()?;
+                    let failed = observed.subject(&net).failed;
+                    (observed.evaluation, Net { failed, ..net })
+                }
+                Err(_) => evaluation.net().map(|net| (evaluation, net))?,
+            };
             since = names(&net)
                 .map(|(name, _)| (name.clone(), since.get(name).copied().unwrap_or(evaluation.iteration.number)))
                 .collect();
@@ -51,12 +73,25 @@ impl NetView {
 
     /// The view of the iteration with this number, or of the last.
     pub fn new(
-        mut iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
+        iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
         all: &[Iteration],
         number: Option<u32>,
     ) -> Result<NetView, Vec<Diagnostic>> {
-        iterations.truncate(all.partition_point(|it| number.is_none_or(|number| it.number <= number)).max(1));
-        NetView::of_each(iterations).last().unwrap_or(Err(Vec::new()))
+        NetView::of_each(up_to(iterations, all, number)).last().unwrap_or(Err(Vec::new()))
+    }
+
+    /// [`NetView::new`], with the failed class of a question.
+    pub fn measuring(
+        iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
+        all: &[Iteration],
+        number: Option<u32>,
+        question: &Question,
+    ) -> Result<NetView, Vec<Diagnostic>> {
+        let iterations = up_to(iterations, all, number);
+        if let Some(Ok(last)) = iterations.last() {
+            last.failed_class(question).map_err(|it| vec![it])?;
+        }
+        NetView::of_each_measuring(iterations, question.clone()).last().unwrap_or(Err(Vec::new()))
     }
 
     fn since(&self, name: &str) -> Option<u32> {

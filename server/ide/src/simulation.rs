@@ -1,12 +1,12 @@
 //! A simulation of an AADL or a SLIM system, with its faults as diagnostics.
 
 use faultnet_gspn::{Condition, Net};
-use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, stuck_run, unsupported};
+use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified, stuck_run, unsupported};
 use faultnet_model::hybrid::{Network, Term};
 use faultnet_model::{File, Name, reach_in_model, slim_network};
 use faultnet_sim::{Automata, Estimate, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness};
 
-use crate::{Evaluation, Snapshot, TimeUnit};
+use crate::{Caveat, Evaluation, Question, Snapshot, TimeUnit, Unvalued};
 
 /// The last steps of a run that a diagnostic shows.
 const MOST_STEPS_SHOWN: usize = 20;
@@ -37,17 +37,43 @@ impl Experiment {
 impl Simulation {
     /// With no condition, the goal is the failed class.
     pub fn of_aadl(evaluation: &Evaluation, reach: Option<&str>) -> Result<Simulation, Vec<Diagnostic>> {
+        let Some(reach) = reach else { return Simulation::of_failure(evaluation, &Question::default()) };
         let net = evaluation.numeric_net()?;
-        let states = match reach {
-            Some(reach) => reach_in_model(&evaluation.model, reach)?,
-            None => evaluation
-                .failed_class()
-                .map_err(|it| vec![it])?
-                .ok_or_else(|| vec![no_failed_state::nothing_to_reach(&evaluation.model.root)])?,
-        };
+        let states = reach_in_model(&evaluation.model, reach)?;
         let goal =
             states.substitute(&mut |(machine, state), _| Condition::Atom(net.machines[machine].places.start + state));
         Ok(Simulation::Net(evaluation.clone(), Box::new(net), goal))
+    }
+
+    /// The goal is the failed class of the question.
+    pub fn of_failure(evaluation: &Evaluation, question: &Question) -> Result<Simulation, Vec<Diagnostic>> {
+        let class = evaluation.failed_class(question).map_err(|it| vec![it])?;
+        if class.is_empty() {
+            let root = &evaluation.model.root;
+            let subject = class.component.map_or(root.clone(), |path| Name::new(path, root.span));
+            return Err(vec![no_failed_state::nothing_to_reach(&subject)]);
+        }
+        let observed = evaluation.observing(&class);
+        let net = observed.evaluation.numeric_net()?;
+        let goal = Condition::any(observed.subject(&net).failed.into_iter().map(Condition::Atom));
+        Ok(Simulation::Net(evaluation.clone(), Box::new(net), goal))
+    }
+
+    /// What a reader of the estimate must know. `question` is that of [`Simulation::of_failure`], if it made this.
+    pub fn caveats(&self, question: Option<&Question>) -> Vec<Caveat> {
+        let Simulation::Net(evaluation, ..) = self else { return Vec::new() };
+        let class = question.and_then(|it| evaluation.failed_class(it).ok());
+        evaluation.caveats(class.as_ref(), evaluation.has_values())
+    }
+
+    pub fn unvalued(&self) -> Vec<Unvalued> {
+        if let Simulation::Net(evaluation, ..) = self { evaluation.unvalued() } else { Vec::new() }
+    }
+
+    /// The warning for a model in which no cause has a value, so that an estimate would mean nothing.
+    pub fn not_quantified(&self) -> Option<Diagnostic> {
+        let Simulation::Net(evaluation, ..) = self else { return None };
+        (!evaluation.has_values()).then(|| not_quantified::at(&evaluation.model))
     }
 
     pub fn of_slim(snapshot: &Snapshot, file: File, root: &str, reach: &str) -> Result<Simulation, Vec<Diagnostic>> {

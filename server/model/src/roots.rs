@@ -29,6 +29,8 @@ pub(crate) struct Roots<'db> {
     pub(crate) checked: Vec<Declaration<'db>>,
     /// Implementations with error behaviour that are part of nothing.
     pub(crate) candidates: Vec<Declaration<'db>>,
+    /// The candidates that have an error model of their own, and whose type no other root has a part of.
+    pub(crate) outermost: FxHashSet<Declaration<'db>>,
     /// All classifiers with error behaviour in or below them.
     pub(crate) with_behaviour: FxHashSet<Declaration<'db>>,
     /// Each classifier that contains itself, with the part through which it does.
@@ -124,7 +126,11 @@ pub(crate) fn roots(db: &dyn salsa::Database) -> Roots<'_> {
             roots
                 .checked
                 .extend((!is_extended[index] && users[index].iter().all(|&user| all[user].hides_parts)).then_some(top));
-            roots.candidates.extend((!is_part[index] && top.name(db).contains('.')).then_some(top));
+            let is_candidate = !is_part[index] && top.name(db).contains('.');
+            let own_type = relations.ancestors.iter().find(|it| !it.name(db).contains('.'));
+            let is_contained = own_type.and_then(|it| position.get(it)).is_some_and(|&it| !users[it].is_empty());
+            roots.candidates.extend(is_candidate.then_some(top));
+            roots.outermost.extend((is_candidate && relations.has_error_annex && !is_contained).then_some(top));
         }
     }
     for group in petgraph::algo::kosaraju_scc(&containment) {

@@ -122,6 +122,11 @@ impl<'db> Root<'db> {
         crate::hir::classifier(db, self.declaration).category == "system"
     }
 
+    /// Whether it has an error model of its own, and no other root contains it or a component of its type.
+    pub fn is_outermost(self, db: &'db Db) -> bool {
+        roots(db).outermost.contains(&self.declaration)
+    }
+
     /// Whether the root or anything in it has an error model.
     pub fn has_error_behaviour(self, db: &'db Db) -> bool {
         roots(db).with_behaviour.contains(&self.declaration)

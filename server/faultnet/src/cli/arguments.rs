@@ -73,6 +73,11 @@ impl Command {
         }
     }
 
+    /// Whether the command is run for a result, which its warnings must not bury.
+    pub(super) fn groups_warnings(&self) -> bool {
+        matches!(self, Command::Solve(_) | Command::Sweep(_) | Command::Simulate(_) | Command::Net(_))
+    }
+
     /// Whether stdout carries colours, which are then dropped unless it is a terminal that wants them.
     pub(super) fn is_coloured(&self) -> bool {
         matches!(self, Command::Check(it) if it.format == CheckFormat::Text)
@@ -98,8 +103,9 @@ pub(super) struct System {
 /// What counts as a failure.
 #[derive(Args)]
 pub(super) struct Failure {
-    /// A state that counts as failed, in place of `Failed` and `Catastrophic`
-    #[arg(long, value_name = "STATE")]
+    /// A state or an out propagation that counts as failed, such as Lost, feed or 'feed{Loss}' [default: the failed
+    /// states, else the out propagations]
+    #[arg(long, value_name = "NAME")]
     pub(super) failed: Vec<String>,
     /// Measure this component in place of the system
     #[arg(long, value_name = "PATH")]
@@ -141,8 +147,10 @@ pub(super) struct Sweep {
 pub(super) struct Simulate {
     #[command(flatten)]
     pub(super) system: System,
+    #[command(flatten)]
+    pub(super) failure: Failure,
     /// The condition, such as "cpu.error = error:Failed" [default: the failed class]
-    #[arg(long, value_name = "EXPR")]
+    #[arg(long, value_name = "EXPR", conflicts_with_all = ["failed", "component"])]
     pub(super) reach: Option<String>,
     /// The time bound, such as 1000 or "65 sec"
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]

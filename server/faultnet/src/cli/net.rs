@@ -1,7 +1,6 @@
 //! `faultnet net`
 
 use clap::ValueEnum;
-use faultnet_gspn::PlainNet;
 use faultnet_ide::{Evaluation, Format, NetView};
 
 use super::arguments::{Net, NetFormat};
@@ -13,10 +12,8 @@ pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
     let (db, root) = (snapshot.db(), session.root(&snapshot, &arguments.system)?);
     let settings = session.settings(&snapshot, root, &arguments.system)?;
     let iterations = session.or_stop(Evaluation::all(&snapshot, root, &settings))?;
-    let mut view = session.or_stop(NetView::new(iterations, &root.iterations(db), arguments.system.iteration))?;
-    let question = arguments.failure.question();
-    view.net.failed = session.or_stop(view.evaluation.failed_places(&view.net, &question).map_err(|it| vec![it]))?;
-    view.plain = PlainNet::new(&view.net);
+    let (number, question) = (arguments.system.iteration, arguments.failure.question());
+    let view = session.or_stop(NetView::measuring(iterations, &root.iterations(db), number, &question))?;
     let by_ending =
         arguments.output.as_ref().and_then(|path| NetFormat::from_str(path.extension()?.to_str()?, true).ok());
     let format = match arguments.format.or(by_ending).unwrap_or(NetFormat::Dot) {

@@ -3,10 +3,10 @@
 use faultnet_ide::{Experiment, Simulation, Snapshot, figures};
 use faultnet_model::{File, is_slim, listed, slim_roots};
 use faultnet_sim::{Estimate, Precision, Strategy};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::arguments::{PlainFormat, Simulate};
-use super::report::Place;
+use super::notes::{self, Notes};
 use super::{Outcome, Output, Session, Stop, progress};
 
 fn of_slim(
@@ -46,12 +46,16 @@ fn summary(found: &Estimate, precision: &Precision) -> String {
 pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     let snapshot = session.open(&arguments.system)?;
     let slim: Vec<File> = session.files.iter().copied().filter(|it| is_slim(it.path(snapshot.db()))).collect();
+    let question = arguments.reach.is_none().then(|| arguments.failure.question());
     let simulation = if slim.len() == session.files.len() {
         of_slim(session, &snapshot, &slim, arguments)?
     } else {
         let root = session.root(&snapshot, &arguments.system)?;
         let evaluation = session.evaluation(&snapshot, root, &arguments.system)?;
-        session.or_stop(Simulation::of_aadl(&evaluation, arguments.reach.as_deref()))?
+        session.or_stop(match &question {
+            Some(question) => Simulation::of_failure(&evaluation, question),
+            None => Simulation::of_aadl(&evaluation, arguments.reach.as_deref()),
+        })?
     };
     let (unit, epsilon) =
         (simulation.time_unit(), arguments.epsilon.unwrap_or(if arguments.rare { 0.05 } else { 0.01 }));
@@ -61,6 +65,26 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
         Experiment { within, strategy: Strategy::named(&arguments.strategy).unwrap_or_default(), precision };
     if let Some(fault) = experiment.fault() {
         return Err(session.usage(fault));
+    }
+    let caveats = simulation.caveats(question.as_ref());
+    let notes = Notes::new(snapshot.db(), simulation.assumptions(), &simulation.unvalued());
+    let described = |mut object: Value| {
+        object["root"] = json!(simulation.root().text.as_str());
+        (object["within"], object["time_unit"], object["caveats"]) =
+            (json!(within), json!(unit.symbol), json!(caveats));
+        notes.add_to(&mut object);
+        Output::json(object)
+    };
+    if let Some(warning) = simulation.not_quantified() {
+        session.report([warning]);
+        return Ok(match arguments.format {
+            PlainFormat::Json => described(
+                json!({"probability": null, "low": null, "high": null, "runs": 0, "seed": arguments.seed, "trace": []}),
+            ),
+            PlainFormat::Text => {
+                Output::text(format!("{}\n{}{}", simulation.root(), notes::caveats(&caveats), notes.needed_values()))
+            }
+        });
     }
     let line = progress::Line::new();
     let (found, story) =
@@ -73,18 +97,11 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
             found.hits,
         )]);
     }
-    let (assumptions, story) = (simulation.assumptions(), story.filter(|_| arguments.trace).unwrap_or_default());
-    let place = |span: faultnet_model::Span| Place::of(snapshot.db(), span.locate(snapshot.db()));
+    let story = story.filter(|_| arguments.trace).unwrap_or_default();
     if arguments.format == PlainFormat::Json {
         let mut object = json!(found);
-        (object["root"], object["within"], object["time_unit"]) =
-            (json!(simulation.root().text.as_str()), json!(within), json!(unit.symbol));
         object["trace"] = story.iter().map(|it| json!({"time": it.time, "step": it.description})).collect();
-        let located = assumptions.iter().map(|it| (place(it.span), &it.text));
-        object["assumptions"] = located
-            .map(|(at, text)| json!({"file": at.file, "line": at.start.0, "column": at.start.1, "message": text}))
-            .collect();
-        return Ok(Output::json(object));
+        return Ok(described(object));
     }
     let strategy = if slim.is_empty() { String::new() } else { format!(", strategy {}", arguments.strategy) };
     let mut text = format!(
@@ -101,13 +118,9 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     if arguments.rare {
         text += "The interval rests on the ways to the goal that were seen, and is no strict bound.\n";
     }
-    text.extend(
-        assumptions
-            .iter()
-            .map(|it| format!("assumed at {}:{}: {}\n", place(it.span).file, place(it.span).start.0, it.text)),
-    );
+    text += &notes::caveats(&caveats);
     text.extend(
         story.iter().map(|it| format!("{:>12} {}  {}\n", figures::number(it.time), unit.symbol, it.description)),
     );
-    Ok(Output::text(text))
+    Ok(Output::text(text + &notes::assumptions([&notes])))
 }

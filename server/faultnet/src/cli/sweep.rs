@@ -1,14 +1,15 @@
 //! `faultnet sweep`
 
-use faultnet_ide::{Question, Results, SubjectMeasures, figures};
+use faultnet_ide::{ModelKind, Question, Results, SubjectMeasures, figures};
 use faultnet_markov::Times;
 use serde_json::{Value, json};
 
 use super::arguments::{Sweep, SweepFormat};
 use super::text::{self, Cell};
-use super::{Outcome, Output, Session, Stop, plot, progress};
+use super::{Outcome, Output, Session, Stop, notes, plot, progress};
 
 /// A measure of the system or of one component, at each value.
+#[derive(Clone)]
 struct Curve {
     subject: String,
     measure: String,
@@ -27,7 +28,8 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
     }))?;
     session.report(sweep.diagnostics);
     let (curves, root) = (curves(&sweep.results), &evaluation.model.root);
-    let long_run = || curves.iter().filter(|it| it.measure == "unavailability");
+    let headline = sweep.results.first().map(|it| &it.headline);
+    let kind = headline.map_or(ModelKind::Repairable, |it| it.kind);
     let bytes = match arguments.format {
         SweepFormat::Json => {
             let point = |(value, results): (&f64, &Results)| {
@@ -63,10 +65,16 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
             )
         }
         SweepFormat::Svg => {
-            let drawn: Vec<_> = long_run().map(|it| (it.subject.clone(), it.points.clone())).collect();
-            plot::svg(&root.text, [name, "unavailability"], &values, arguments.log, &drawn).into_bytes()
+            let suited = suited(&curves, kind);
+            let measure = suited.first().map_or("unavailability", |it| &it.measure);
+            let alike = suited.iter().filter(|it| it.measure == measure);
+            let drawn: Vec<_> = alike.map(|it| (it.subject.clone(), it.points.clone())).collect();
+            plot::svg(&root.text, [name, measure], &values, arguments.log, &drawn).into_bytes()
         }
-        SweepFormat::Text => table(name, &values, &curves).into_bytes(),
+        SweepFormat::Text => {
+            let caveats = headline.map(|it| notes::caveats(&it.caveats)).unwrap_or_default();
+            table(name, &values, &suited(&curves, kind), &caveats).into_bytes()
+        }
     };
     session.deliver(arguments.output.as_deref(), bytes)
 }
@@ -122,6 +130,24 @@ fn curves(results: &[Results]) -> Vec<Curve> {
     curves
 }
 
+/// The curves that mean something for a model of this kind, with the leading one of each subject first.
+fn suited(curves: &[Curve], kind: ModelKind) -> Vec<Curve> {
+    let of_subject = |own: &[Curve]| -> Vec<Curve> {
+        let (long_run, others): (Vec<_>, Vec<_>) = own.iter().cloned().partition(|it| it.measure == "unavailability");
+        let named = |measure: &str| long_run.iter().map(|it| Curve { measure: measure.into(), ..it.clone() }).collect();
+        match kind {
+            ModelKind::Probabilities => named("probability of failure"),
+            ModelKind::NotRepaired if others.is_empty() => {
+                let curves: Vec<Curve> = named("probability of ending up failed");
+                curves.into_iter().filter(|curve| curve.points.iter().any(|it| *it < 1.0)).collect()
+            }
+            ModelKind::NotRepaired => others.into_iter().rev().collect(),
+            _ => own.to_vec(),
+        }
+    };
+    curves.chunk_by(|one, other| one.subject == other.subject).flat_map(of_subject).collect()
+}
+
 /// Between the neighbours of each point.
 fn slopes(values: &[f64], points: &[f64]) -> Vec<f64> {
     let around = |index: usize| (index.saturating_sub(1), (index + 1).min(values.len() - 1));
@@ -142,7 +168,7 @@ fn rise(from: f64, to: f64) -> f64 {
 }
 
 /// The subject at every value, and then each curve by its ends and its slope.
-fn table(name: &str, values: &[f64], curves: &[Curve]) -> String {
+fn table(name: &str, values: &[f64], curves: &[Curve], caveats: &str) -> String {
     let shown = |value: f64| if value.is_finite() { figures::number(value) } else { "-".into() };
     let own: Vec<&Curve> = curves.iter().filter(|it| it.subject == curves[0].subject).collect();
     let mut rows = vec![
@@ -162,5 +188,5 @@ fn table(name: &str, values: &[f64], curves: &[Curve]) -> String {
     ends.extend(
         curves.iter().map(|it| [it.subject.clone(), it.measure.clone()].into_iter().chain(numbers(it)).collect()),
     );
-    format!("{}\n{}", text::table(&rows), text::table(&ends))
+    format!("{}{caveats}\n{}", text::table(&rows), text::table(&ends))
 }

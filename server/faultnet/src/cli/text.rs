@@ -19,6 +19,11 @@ pub(super) fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
+/// A table after an empty line; nothing if it has only its titles.
+pub(super) fn section(rows: &[Vec<String>]) -> String {
+    if rows.len() > 1 { format!("\n{}", table(rows)) } else { String::new() }
+}
+
 /// A cell of a spreadsheet.
 pub(super) enum Cell {
     Text(String),

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use faultnet_ide::{Checked, Evaluation, Question, figures};
-use faultnet_markov::{Control, Limits};
+use faultnet_ide::{Checked, Evaluation, Measured, Question};
+use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::diagnostics::Diagnostic;
 use faultnet_model::{File, Root};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -23,6 +23,8 @@ const PAUSE: Duration = Duration::from_millis(200);
 pub(super) struct Explored {
     pub(super) file: File,
     pub(super) root: String,
+    /// Whether no other root extends it.
+    is_finished: bool,
     checked: Checked,
     diagnostics: Vec<Diagnostic>,
     /// The text of the root's code lens.
@@ -83,31 +85,35 @@ fn explore(server: &Server) -> Result<()> {
     let mut state = server.state();
     let (job, known, view) = (state.job(), state.explored.clone(), state.view());
     drop(state);
-    let mut roots: Vec<(File, String, Checked)> = view.query(|view| {
+    let mut roots: Vec<(File, String, bool, Checked)> = view.query(|view| {
         let is_sound = |file: File| view.snapshot.project(file.path(view.db())).is_none_or(|it| !it.is_broken);
-        let roots = Root::finished(view.db())
-            .into_iter()
-            .map(|root| (root, root.name(view.db())))
-            .filter(|(_, name)| is_sound(name.span.file()));
-        Ok(roots
-            .filter_map(|(root, name)| Some((name.span.file(), name.to_string(), Checked::new(&view.snapshot, root)?)))
-            .collect())
+        let finished = Root::finished(view.db());
+        let prepared = |root: Root| {
+            let name = Some(root.name(view.db())).filter(|it| is_sound(it.span.file()))?;
+            Some((name.span.file(), name.to_string(), finished.contains(&root), Checked::new(&view.snapshot, root)?))
+        };
+        Ok(Root::candidates(view.db()).into_iter().filter_map(prepared).collect())
     })?;
     // A large system must not keep a small one waiting.
     roots.sort_by_key(|(.., it)| it.iterations.iter().flatten().map(|it| it.model.machines.len()).sum::<usize>());
     let (mut explored, mut reporter) = (Vec::new(), None);
-    for (file, root, checked) in roots {
-        if let Some(same) = known.iter().find(|it| (it.file, &it.root, &it.checked) == (file, &root, &checked)) {
+    for (file, root, is_finished, checked) in roots {
+        let is_same =
+            |it: &&Explored| (it.file, &it.root, it.is_finished, &it.checked) == (file, &root, is_finished, &checked);
+        if let Some(same) = known.iter().find(is_same) {
             explored.push(same.clone());
             continue;
         }
         let reporter = reporter.get_or_insert_with(|| Reporter::begin(server, "Checking state spaces"));
         reporter.say(root.clone());
         let control = Control { cancelled: &job.0, ..Control::unlimited() };
-        let (diagnostics, summary) = (
-            checked.diagnostics(control),
-            checked.iterations.last().and_then(|it| summary(it.as_ref().ok()?, control)),
-        );
+        let last = checked.iterations.last().and_then(|it| it.as_ref().ok());
+        let (summary, excesses) = last.and_then(|it| summary(it, control)).unzip();
+        // What another root extends may be incomplete by design.
+        let mut diagnostics = Vec::new();
+        if is_finished {
+            diagnostics.extend(checked.diagnostics(control).into_iter().chain(excesses.into_iter().flatten()));
+        }
         if job.0.load(std::sync::atomic::Ordering::Relaxed) {
             return Err(Error::content_modified());
         }
@@ -118,7 +124,7 @@ fn explore(server: &Server) -> Result<()> {
             .filter(|it| (it.file, &it.root) != (file, &root))
             .cloned()
             .collect::<Vec<_>>();
-        explored.push(Explored { file, root, checked, diagnostics, summary });
+        explored.push(Explored { file, root, is_finished, checked, diagnostics, summary });
         server.state().explored = Arc::new(others.into_iter().chain(explored.last().cloned()).collect());
         announce(server);
     }
@@ -130,23 +136,12 @@ fn explore(server: &Server) -> Result<()> {
     Ok(())
 }
 
-fn summary(evaluation: &Evaluation, control: Control) -> Option<String> {
+/// The headline that `faultnet solve` gives, and the budgets that are exceeded.
+fn summary(evaluation: &Evaluation, control: Control) -> Option<(String, Vec<Diagnostic>)> {
     let limits = Limits { states: evaluation.settings.check_states, ..evaluation.settings.limits };
-    let measured =
-        evaluation.solve(&Question { is_brief: true, ..Question::default() }, Control { limits, ..control }).ok()?;
-    let (availability, unavailability) =
-        measured.results.measures.availability.zip(measured.results.measures.unavailability)?;
-    let mttf = measured
-        .results
-        .measures
-        .mttf
-        .flatten()
-        .map(|it| format!(" · MTTF {} {}", figures::number(it), measured.results.time_unit));
-    let race = if measured.diagnostics.iter().any(|it| it.code.name == "race") { " · has a race" } else { "" };
-    Some(format!(
-        "availability {} · down {} a year{}{race}",
-        figures::probability(availability, unavailability),
-        figures::downtime(unavailability),
-        mttf.unwrap_or_default()
-    ))
+    let times = Times { all_measures: evaluation.settings.times.clone(), ..Times::default() };
+    let question = Question { times, is_brief: true, ..Question::default() };
+    let Measured { results, mut diagnostics } = evaluation.solve(&question, Control { limits, ..control }).ok()?;
+    diagnostics.retain(|it| it.code.name == "budget-exceeded");
+    Some((results.headline.line(), diagnostics))
 }

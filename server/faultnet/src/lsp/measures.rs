@@ -58,7 +58,9 @@ impl Server {
             };
             let horizon = mission.or_else(typical).filter(|it| *it > 0.0).unwrap_or(10_000.0);
             let reliability = (0..=CURVE_POINTS).map(|point| horizon * point as f64 / CURVE_POINTS as f64).collect();
-            let question = Question { times: Times { reliability, ..Times::default() }, ..brief() };
+            let all_measures =
+                it.iterations.iter().flatten().next().map(|it| it.settings.times.clone()).unwrap_or_default();
+            let question = Question { times: Times { all_measures, reliability }, ..brief() };
             let solved = it
                 .iterations
                 .iter()

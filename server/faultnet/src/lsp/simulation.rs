@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use faultnet_ide::{Experiment, Simulation};
+use faultnet_ide::{Experiment, Question, Simulation};
 use faultnet_model::diagnostics::{Diagnostic, Severity, not_converged};
 use faultnet_model::{is_slim, slim_roots};
 use faultnet_sim::{Precision, Strategy};
@@ -44,7 +44,11 @@ impl View {
         Simulating { target, reach, .. }: &Simulating,
     ) -> Result<std::result::Result<Simulation, Vec<Diagnostic>>> {
         let Some(file) = self.file(&target.uri).filter(|it| is_slim(it.path(self.db()))) else {
-            return Ok(self.prepare(target)?.and_then(|it| Simulation::of_aadl(it.chosen()?, reach.as_deref())));
+            let simulation = self.prepare(target)?.and_then(|it| Simulation::of_aadl(it.chosen()?, reach.as_deref()));
+            return Ok(simulation.and_then(|it| match it.not_quantified() {
+                Some(warning) => Err(vec![Diagnostic { severity: Severity::Error, ..warning }]),
+                None => Ok(it),
+            }));
         };
         let root = target.root.clone().or_else(|| slim_roots(self.db(), file).first().map(ToString::to_string));
         let (root, reach) = root
@@ -81,7 +85,10 @@ impl Server {
                     });
                     found.and_then(|(it, _)| {
                         if it.converged {
-                            Ok(json!(it))
+                            let mut estimate = json!(it);
+                            let question = request.reach.is_none().then(Question::default);
+                            estimate["caveats"] = json!(simulation.caveats(question.as_ref()));
+                            Ok(estimate)
                         } else {
                             Err(vec![not_converged::simulation(simulation.root(), it.runs, it.hits)])
                         }

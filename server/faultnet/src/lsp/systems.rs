@@ -49,7 +49,9 @@ impl View {
         roots.retain(|root| root.uses_file(db, file));
         let is_configured =
             |root: &Root| self.snapshot.settings(file).root.as_ref().is_some_and(|name| root.is_named(db, name));
-        roots.sort_by_key(|root| (root.name(db).span.file() != file, !is_configured(root), !root.is_system(db)));
+        roots.sort_by_key(|root| {
+            (root.name(db).span.file() != file, !is_configured(root), !root.is_system(db), !root.is_outermost(db))
+        });
         roots
     }
 

@@ -75,10 +75,8 @@ impl Evaluation {
     }
 
     fn catastrophic_places(&self, net: &Net) -> Vec<usize> {
-        let states = |root: usize| {
-            self.model.machines[root].catastrophic.iter().map(move |state| net.machines[root].places.start + state)
-        };
-        net.root.into_iter().flat_map(states).collect()
+        let of_root = self.model.machines.iter().zip(&net.machines).filter(|(machine, _)| machine.path.is_empty());
+        of_root.flat_map(|(machine, own)| machine.catastrophic.iter().map(|state| own.places.start + state)).collect()
     }
 
     fn chain(&self, net: &Net, control: Control, races: &mut Vec<Diagnostic>) -> Result<Chain, Failure> {

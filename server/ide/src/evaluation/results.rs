@@ -1,8 +1,11 @@
 //! Measures in the model's names, in the shape of the JSON that `faultnet solve` prints.
 
 use faultnet_markov::{Estimate, Measures, Times};
+use faultnet_model::Span;
 use indexmap::IndexMap;
 use serde::Serialize;
+
+use super::{BudgetCheck, Headline};
 
 const HOURS_PER_YEAR: f64 = 8760.0;
 
@@ -14,6 +17,7 @@ pub struct Results {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub component: Option<String>,
     pub time_unit: &'static str,
+    pub headline: Headline,
     pub tangible_states: usize,
     pub independent_parts: usize,
     /// Sets of components that were counted and not told apart.
@@ -26,6 +30,20 @@ pub struct Results {
     pub modes: IndexMap<String, IndexMap<String, f64>>,
     pub component_measures: IndexMap<String, SubjectMeasures>,
     pub parameters: IndexMap<String, f64>,
+    pub unvalued: Vec<Unvalued>,
+    /// For a subject with no failed state: the measures of each declared type of each of its out propagations.
+    pub outlets: IndexMap<String, SubjectMeasures>,
+    pub budgets: Vec<BudgetCheck>,
+}
+
+/// A cause or a repair that has no value, and so never happens.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Unvalued {
+    pub name: String,
+    pub is_repair: bool,
+    #[serde(skip)]
+    pub span: Span,
 }
 
 /// A value is null where the measure does not exist, and its key is absent where it was not computed.
@@ -79,7 +97,12 @@ fn noted(
 }
 
 impl SubjectMeasures {
-    /// For a system with no failed class.
+    /// The mission time is the longest of the times.
+    pub fn at_mission_time(&self) -> Option<&AtTime> {
+        self.at.iter().max_by(|one, other| one.time.total_cmp(&other.time))
+    }
+
+    /// For a subject with no failed class, or a model with no values.
     pub(super) fn none(times: &Times) -> SubjectMeasures {
         let at = times.all_measures.iter().map(|&time| AtTime { time, ..AtTime::default() }).collect();
         SubjectMeasures { mttf: Some(None), mttr: Some(None), mtbf: Some(None), at, ..SubjectMeasures::default() }

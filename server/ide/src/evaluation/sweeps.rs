@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use faultnet_gspn::Net;
-use faultnet_markov::{Control, Values};
+use faultnet_markov::Control;
 use faultnet_model::dependability::{Distribution, Expression, Number, Parameters};
 use faultnet_model::diagnostics::{Diagnostic, unresolved_name, unsupported};
 use faultnet_model::{Key, Name, Span};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Evaluation, Question, Results};
-use crate::Settings;
 
 /// The names that share one value, its place, and whether it is a probability.
 type Factor = (IndexSet<String>, Span, bool);
@@ -92,10 +90,6 @@ impl Evaluation {
         Variants(all)
     }
 
-    fn with(&self, parameters: Parameters) -> Evaluation {
-        Evaluation { settings: Arc::new(Settings { parameters, ..Settings::clone(&self.settings) }), ..self.clone() }
-    }
-
     /// `name` is a symbol, or an event or out propagation: `Fault` everywhere, `cpu.Fault` in one component, or
     /// `Hardware.Fault` in all with that error model. Several of these may be joined by `+`. Where a component and an
     /// error model differ only in letter case, the error model must be spelt as it is declared.
@@ -163,26 +157,7 @@ impl Evaluation {
         question: &Question,
         control: Control,
     ) -> Result<Sweep, Vec<Diagnostic>> {
-        let mut groups: Vec<(Net, Values, Vec<usize>)> = Vec::new();
-        for (index, parameters) in points.iter().enumerate() {
-            let net = self.with(parameters.clone()).numeric_net()?;
-            let values =
-                Values::new(&net, parameters).map_err(|it| Vec::from_iter(self.explain(&net, &it, control.limits)))?;
-            match groups
-                .iter_mut()
-                .find_map(|(other, joined, members)| (*other == net && joined.join(&values)).then_some(members))
-            {
-                Some(members) => members.push(index),
-                None => groups.push((net, values, vec![index])),
-            }
-        }
-        let (mut results, mut diagnostics) = (std::collections::BTreeMap::new(), Vec::new());
-        for (net, values, members) in &groups {
-            let (own, found) = self.solve_at(net, values, question, control)?;
-            results.extend(members.iter().copied().zip(own));
-            diagnostics.extend(found);
-        }
-        Ok(Sweep { results: results.into_values().collect(), diagnostics, explorations: groups.len() })
+        self.solve_for(&self.failed_class(question).map_err(|it| vec![it])?, &points, question, control)
     }
 
     /// The symbols and the numeric occurrences, those that move the result most first, and the name of that result:

@@ -1,4 +1,5 @@
-use super::{Code, Severity};
+use super::{Code, Diagnostic, Severity};
+use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "budget-exceeded",
@@ -6,3 +7,11 @@ pub(crate) const CODE: Code = Code {
     explanation: "A computed figure is larger than the value that the model allows for it.",
     example: &[],
 };
+
+/// `basis` says what kind of figure `computed` is.
+pub fn at(span: Span, name: &str, basis: &str, computed: &str, allowed: &str) -> Diagnostic {
+    let message = format!(
+        "the causes of `{name}` give it {computed} ({basis}), more than its budget of {allowed}. Make them less likely, add redundancy, or raise the budget."
+    );
+    CODE.at(span, message)
+}

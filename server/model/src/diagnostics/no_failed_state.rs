@@ -5,9 +5,9 @@ use crate::name::listed;
 pub(crate) const CODE: Code = Code {
     name: "no-failed-state",
     severity: Severity::Warning,
-    explanation: "Measures of the whole system need a root with an error model, and states of it that count as failed: \
-        `Failed`, `Catastrophic`, or those given with `--failed`. Without them only the components' measures are \
-        given.",
+    explanation: "Measures of the whole system need something that counts as failed: the root's states `Failed` and \
+        `Catastrophic`, what `--failed` names, or else the root's out propagations. Without any of these only the \
+        components' measures are given.",
     example: &[],
 };
 
@@ -17,6 +17,13 @@ pub fn at(model: &Model) -> Diagnostic {
         Some(machine) => format!("none of the states of `{root}` ({}) counts as failed, so only its components have measures. Call one `Failed`, or name some with `--failed`.", listed(&machine.states)),
         None => format!("`{root}` has no state mapping that says when it has failed, so only its components have measures. Give it an error model with a state `Failed`, derived from its subcomponents."),
     })
+}
+
+pub fn of_component(model: &Model, path: &str) -> Diagnostic {
+    let message = format!(
+        "none of the states of `{path}` counts as failed, so it has no measures. Call one `Failed`, or name some with `--failed`."
+    );
+    CODE.at(model.root.span, message)
 }
 
 pub fn nothing_to_reach(root: &crate::Name) -> Diagnostic {

@@ -1,4 +1,6 @@
-use super::{Code, Severity};
+use super::{Code, Diagnostic, Severity};
+use crate::dependability::Model;
+use crate::name::listed;
 
 pub(crate) const CODE: Code = Code {
     name: "not-quantified",
@@ -6,3 +8,12 @@ pub(crate) const CODE: Code = Code {
     explanation: "No cause in the model has a value, so there is no figure.",
     example: &[],
 };
+
+pub fn at(model: &Model) -> Diagnostic {
+    let causes: Vec<&str> = model.unvalued.iter().filter(|it| !it.is_repair).map(|it| it.name.as_str()).collect();
+    let advice = match causes.is_empty() {
+        true => "Add error events or error sources, each with an occurrence.".to_owned(),
+        false => format!("Give an `EMV2::OccurrenceDistribution` to {}.", listed(causes)),
+    };
+    CODE.at(model.root.span, format!("no cause in `{}` has a value, so nothing was quantified. {advice}", model.root))
+}

@@ -23,6 +23,9 @@ impl Session {
         if candidates.iter().any(|it| it.is_system(db)) {
             candidates.retain(|it| it.is_system(db));
         }
+        if candidates.iter().any(|it| it.is_outermost(db)) {
+            candidates.retain(|it| it.is_outermost(db));
+        }
         let mut configured: Vec<String> =
             self.files.iter().filter_map(|&file| snapshot.settings(file).root.clone()).collect();
         configured.dedup();
