@@ -209,7 +209,7 @@ scenario("the measures view has the table, R(t), the ranking and a sweep", async
   await code.open(...COMPUTER);
   await code.command("faultnet: Show Measures");
   const rows = preview.locator(".measures table").first().locator("tbody tr");
-  await says(rows, /^1\. .*\t0\.9999392\t31 min 58 s\t943\.4 h.*\n2\. .*\t0\.9999142\t45 min 7 s\t943\.4 h/);
+  await says(rows, /^1\. .*\t0\.9999391\d+\t31 min 58 s\t943\.3962 h.*\n2\. .*\t0\.999914\d+\t45 min 7 s\t943\.3962 h/);
   const curves = preview.getByRole("img", { name: "reliability R(t) against time (h)" }).locator("polyline");
   assert.equal(await curves.count(), 2);
   const depths = (await curves.last().getAttribute("points")).split(" ").map((point) => Number(point.split(",")[1]));

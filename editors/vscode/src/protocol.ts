@@ -81,7 +81,28 @@ export interface Trace {
   rivals: number[];
 }
 
+export interface Caveat {
+  code: string;
+  message: string;
+}
+
+/** The figures that suit the model, the most telling one first, as the command line and the lens show them. */
+export interface Headline {
+  kind: "repairable" | "not-repaired" | "probabilities" | "not-quantified";
+  figures: { label: string; text: string }[];
+  caveats: Caveat[];
+}
+
+export interface Budget {
+  name: string;
+  allowed: number | null;
+  computed: number | null;
+  exceeded: boolean | null;
+  basis: string;
+}
+
 export interface Measures {
+  failed_states: string[];
   availability: number | null;
   unavailability: number | null;
   mttf?: number | null;
@@ -91,13 +112,20 @@ export interface Measures {
 export interface Results extends Measures {
   time_unit: string;
   tangible_states: number;
+  headline: Headline;
+  components: Record<string, Record<string, number>>;
   component_measures: Record<string, Measures>;
+  outlets: Record<string, Measures>;
+  budgets: Budget[];
+  unvalued: { name: string; is_repair: boolean }[];
 }
 
 export interface SolvedIteration {
   number: number;
   title: string;
   results: Results | null;
+  /** The figures of each out propagation and of each component that can fail. */
+  figures: Record<"outlets" | "components", Record<string, Headline["figures"]>> | null;
   findings: Message[];
   assumptions: Message[];
 }
@@ -115,6 +143,7 @@ export interface Estimate {
   low: number;
   high: number;
   runs: number;
+  caveats?: Caveat[];
 }
 
 /** The requests that the webview may send, with their results. */

@@ -1,25 +1,14 @@
 // The measures of all iterations, and what moves those of the chosen one.
 
-import type { Message, Results, Sensitivity, SolvedIteration, Target } from "../src/protocol";
+import type { Headline, Message, Results, Sensitivity, SolvedIteration, Target } from "../src/protocol";
 import { button, type Child, fill, html, table } from "./dom";
-import { downtime, number, probability } from "./figures";
+import { number } from "./figures";
 import { Channel, linked } from "./host";
 import { plot, type Series } from "./plot";
+import { details, figureCells, labelsOf } from "./result-tables";
 
 const SWEEP_POINTS = 13;
 const MOST_CURVES = 10;
-
-function cells(results: Results): string[] {
-  const { availability, unavailability, mttf, time_unit: unit } = results;
-  if (availability === null || unavailability === null) {
-    return ["no failed state", "", ""];
-  }
-  return [
-    probability(availability, unavailability),
-    downtime(unavailability),
-    mttf === undefined ? "not computed" : mttf === null ? "may never fail" : `${number(mttf)} ${unit}`,
-  ];
-}
 
 function notes(title: string, messages: Message[]): Child[] {
   return messages.length === 0
@@ -66,7 +55,7 @@ export class MeasuresView {
     fill(this.ranking);
     fill(this.curve);
     if (chosen?.results && chosen.results.unavailability !== null) {
-      await this.rank({ ...target, unlimited }, chosen.number);
+      await this.rank({ ...target, unlimited }, chosen.number, chosen.results.headline.kind);
     }
   }
 
@@ -75,45 +64,38 @@ export class MeasuresView {
   }
 
   private renderSummary(iterations: SolvedIteration[], chosen: SolvedIteration | undefined): void {
+    const labels = labelsOf([chosen, ...iterations].map((it) => it?.results?.headline.figures ?? []));
     const row = (it: SolvedIteration): Child[] => {
       const label = html(it === chosen ? "strong" : "span", {}, `${it.number}. ${it.title}`);
       const flags = [...new Set(it.findings.map(({ code }) => (code === "limit" ? "over budget" : code)))].join(", ");
       return [
         label,
-        ...(it.results ? [...cells(it.results), String(it.results.tangible_states)] : ["", "", "", ""]),
+        ...figureCells(labels, it.results?.headline.figures ?? []),
+        String(it.results?.tangible_states ?? ""),
         html("span", { class: "warning" }, flags),
       ];
     };
     const curves = iterations.flatMap((it): Series[] =>
-      it.results?.reliability_curve
+      it.results?.reliability_curve && it.results.headline.kind !== "probabilities"
         ? [{ label: `iteration ${it.number}`, points: it.results.reliability_curve, isMain: it === chosen }]
         : [],
     );
     const unit = iterations.find(({ results }) => results)?.results?.time_unit ?? "h";
-    const components = Object.entries(chosen?.results?.component_measures ?? {}).slice(0, 200);
     fill(
       this.summary,
-      table(["Iteration", "Availability", "Down per year", "MTTF", "States", ""], iterations.map(row)),
+      table(["iteration", ...labels, "states", ""], iterations.map(row)),
+      ...(chosen?.results?.headline.caveats ?? []).map((it) => html("p", { class: "warning" }, it.message)),
       ...notes(
         `Findings in iteration ${chosen?.number ?? ""}`,
         chosen?.findings.filter(({ code }) => code !== "limit" || this.status.childElementCount === 0) ?? [],
       ),
       curves.length > 0 && plot(curves, { title: `time (${unit})` }, { title: "reliability R(t)" }),
-      components.length > 0 &&
-        html(
-          "details",
-          {},
-          html("summary", {}, "Components"),
-          table(
-            ["Component", "Unavailability", "Down per year"],
-            components.map(([name, it]) => [name, number(it.unavailability ?? 0), downtime(it.unavailability ?? 0)]),
-          ),
-        ),
+      ...(chosen ? details(chosen) : []),
       ...notes("Assumed", chosen?.assumptions ?? []),
     );
   }
 
-  private async rank(parameters: object, iteration: number): Promise<void> {
+  private async rank(parameters: object, iteration: number, kind: Headline["kind"]): Promise<void> {
     fill(this.ranking, html("p", {}, "Ranking the rates…"));
     const answer = await this.channels[1].ask(parameters);
     if (!answer) {
@@ -123,7 +105,8 @@ export class MeasuresView {
       fill(this.ranking, ...notes("No ranking", answer.errors));
       return;
     }
-    const measure = answer.measure === "mttf" ? "MTTF" : "unavailability";
+    const longRun = kind === "repairable" ? "unavailability" : "probability of failure";
+    const measure = answer.measure === "mttf" ? "MTTF" : longRun;
     const largest = Math.max(...answer.ranking.map(({ elasticity }) => Math.abs(elasticity)), 1e-9);
     const row = (it: Sensitivity): Child[] => [
       linked({ message: it.name.length > 60 ? `${it.name.slice(0, 60)}…` : it.name, source: it.source }),
@@ -164,8 +147,10 @@ export class MeasuresView {
     }
     const points = (pick: (results: Results) => number | null | undefined): [number, number][] =>
       answer.results.map((it, index) => [values[index] ?? 0, pick(it) ?? NaN]);
-    const names =
-      measure === "MTTF" ? [] : Object.keys(answer.results[0]?.component_measures ?? {}).slice(0, MOST_CURVES);
+    const failing = Object.entries(answer.results[0]?.component_measures ?? {}).filter(
+      ([, it]) => it.unavailability !== null,
+    );
+    const names = measure === "MTTF" ? [] : failing.slice(0, MOST_CURVES).map(([name]) => name);
     const series: Series[] = names.map((label) => ({
       label,
       points: points((it) => it.component_measures[label]?.unavailability),

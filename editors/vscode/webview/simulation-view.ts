@@ -99,6 +99,7 @@ export class SimulationView {
     fill(
       this.output,
       html("p", {}, text, state),
+      ...(last?.caveats ?? []).map((it) => html("p", { class: "warning" }, it.message)),
       this.estimates.length > 1 &&
         plot(
           curves,

@@ -1,8 +1,9 @@
 //! The requests behind the measures view. docs/protocol.md describes their JSON.
 
-use faultnet_ide::{Evaluation, Question};
+use faultnet_ide::{Evaluation, Question, Results, SubjectMeasures};
 use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
+use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
@@ -35,6 +36,14 @@ fn budget<'a>(evaluation: &Evaluation, unlimited: bool, control: Control<'a>) ->
 
 fn brief() -> Question {
     Question { is_brief: true, ..Question::default() }
+}
+
+fn figures_of_parts(results: &Results) -> Value {
+    let each = |subjects: &IndexMap<String, SubjectMeasures>| -> Value {
+        let failing = subjects.iter().filter(|(_, it)| !it.failed_states.is_empty());
+        failing.map(|(name, it)| (name.clone(), json!(results.figures_of(it)))).collect()
+    };
+    json!({"outlets": each(&results.outlets), "components": each(&results.component_measures)})
 }
 
 impl Server {
@@ -78,6 +87,7 @@ impl Server {
                 json!({
                     "number": iteration.number,
                     "title": iteration.title,
+                    "figures": results.as_ref().map(figures_of_parts),
                     "results": results,
                     "findings": view.messages(diagnostics, Severity::Warning),
                     "assumptions": assumed.collect::<Value>(),

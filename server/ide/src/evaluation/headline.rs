@@ -6,7 +6,7 @@ use faultnet_model::listed;
 use serde::Serialize;
 
 use super::failed_class::FailedClass;
-use super::{Evaluation, SubjectMeasures};
+use super::{Evaluation, Results, SubjectMeasures};
 use crate::figures::{self, counted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -90,8 +90,7 @@ impl ModelKind {
         if is_repairable { ModelKind::Repairable } else { ModelKind::NotRepaired }
     }
 
-    /// The figures of the system, of a component or of an out propagation in a model of this kind.
-    pub fn figures(self, measures: &SubjectMeasures, time_unit: &str) -> Vec<Figure> {
+    fn figures(self, measures: &SubjectMeasures, time_unit: &str) -> Vec<Figure> {
         let (Some(availability), Some(unavailability)) = (measures.availability, measures.unavailability) else {
             return Vec::new();
         };
@@ -132,6 +131,24 @@ impl ModelKind {
             ModelKind::Probabilities => vec![down("probability of failure")],
             ModelKind::NotQuantified => Vec::new(),
         }
+    }
+}
+
+impl Results {
+    /// The figures of a component or an out propagation, which are of the same kind as the system's.
+    pub fn figures_of(&self, measures: &SubjectMeasures) -> Vec<Figure> {
+        let mut cells = self.headline.kind.figures(measures, self.time_unit);
+        cells.retain(|it| it.measure != "availability");
+        for cell in &mut cells {
+            match (cell.measure, measures.mttf) {
+                ("mttf", Some(None)) => cell.text = "none".into(),
+                ("downtime_hours_per_year", _) if measures.availability == Some(0.0) => {
+                    cell.text = "ends up failed".into()
+                }
+                _ => {}
+            }
+        }
+        cells
     }
 }
 

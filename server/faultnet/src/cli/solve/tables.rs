@@ -10,27 +10,12 @@ use crate::cli::{notes, text};
 /// A longer table of components has one row for those that are alike, and is cut off here.
 const MOST_ROWS: usize = 30;
 
-/// The figures of a component or an out propagation, which are of the same kind as the system's.
-pub(super) fn cells(results: &Results, measures: &SubjectMeasures) -> Vec<Figure> {
-    let mut cells = results.headline.kind.figures(measures, results.time_unit);
-    cells.retain(|it| it.measure != "availability");
-    for cell in &mut cells {
-        match (cell.measure, measures.mttf) {
-            ("mttf", None) => cell.text = "see --component".into(),
-            ("mttf", Some(None)) => cell.text = "none".into(),
-            ("downtime_hours_per_year", _) if measures.availability == Some(0.0) => cell.text = "ends up failed".into(),
-            _ => {}
-        }
-    }
-    cells
-}
-
 /// A row for each subject, and a column for each figure that any of them has.
 fn figure_rows<'a>(
     results: &Results,
     subjects: impl Iterator<Item = &'a SubjectMeasures>,
 ) -> (Vec<String>, Vec<Vec<String>>) {
-    let all: Vec<Vec<Figure>> = subjects.map(|it| cells(results, it)).collect();
+    let all: Vec<Vec<Figure>> = subjects.map(|it| results.figures_of(it)).collect();
     let labels: IndexSet<&String> = all.iter().flatten().map(|it| &it.label).collect();
     let row = |own: &Vec<Figure>| {
         let absent = if own.is_empty() { figures::NOT_COMPUTED } else { "-" };
@@ -76,6 +61,9 @@ pub(super) fn components(results: &Results) -> String {
     };
     let measured = results.component_measures.iter().filter(|(_, it)| !it.failed_states.is_empty());
     let (spared, mut failing): (Vec<_>, Vec<_>) = measured.partition(|(_, it)| is_never_failed(it));
+    let is_partial =
+        results.headline.kind != ModelKind::Probabilities && failing.iter().any(|(_, it)| it.mttf.is_none());
+    failing.retain(|(_, it)| results.figures_of(it).iter().any(|figure| figure.text != figures::NOT_COMPUTED));
     if failing.len() > MOST_ROWS {
         failing.sort_by(|(_, one), (_, other)| weight(results, other).total_cmp(&weight(results, one)));
     }
@@ -85,6 +73,9 @@ pub(super) fn components(results: &Results) -> String {
     };
     let titles = [vec!["component".to_owned(), "failed in".to_owned()], labels].concat();
     let mut out = shortened(titles, failing.iter().zip(figures).map(row).collect(), "component");
+    if is_partial {
+        out += "\nIn a model of this size, `--component PATH` gives all the measures of one component.\n";
+    }
     if !spared.is_empty() {
         let names = faultnet_model::listed(spared.iter().map(|(path, _)| path));
         out += &format!("\nNot failed in the long run, by the values given: {names}.\n");
@@ -94,7 +85,7 @@ pub(super) fn components(results: &Results) -> String {
 
 /// Larger for a component that fails more.
 fn weight(results: &Results, measures: &SubjectMeasures) -> f64 {
-    match cells(results, measures).first() {
+    match results.figures_of(measures).first() {
         Some(Figure { measure: "mttf", value, .. }) => value.map_or(0.0, f64::recip),
         leading => leading.and_then(|it| it.value).unwrap_or(0.0),
     }

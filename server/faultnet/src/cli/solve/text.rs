@@ -53,7 +53,8 @@ fn lines(results: &Results) -> Lines {
 fn heading(results: &Results) -> String {
     let mut notes = vec![counted(results.tangible_states, "state")];
     notes.extend((results.independent_parts > 1).then(|| format!("{} independent parts", results.independent_parts)));
-    notes.extend(results.lumped.iter().take(3).map(|set| format!("{} lumped", faultnet_model::listed(set))));
+    let lumped: usize = results.lumped.iter().map(Vec::len).sum();
+    notes.extend((lumped > 0).then(|| format!("{lumped} like components lumped")));
     let subject = results.component.as_ref().map(|path| format!("{path} in ")).unwrap_or_default();
     let failed = match &results.measures.failed_states[..] {
         names if names.is_empty() || !results.outlets.is_empty() => String::new(),
@@ -85,7 +86,7 @@ fn side_by_side(all: &[Solved]) -> String {
         };
         lines(results).into_iter().for_each(|(label, [value, _])| put(&mut of_systems, label, value));
         for (name, measures) in results.outlets.iter().chain(&results.component_measures) {
-            if let Some(Figure { label, text, .. }) = tables::cells(results, measures).into_iter().next() {
+            if let Some(Figure { label, text, .. }) = results.figures_of(measures).into_iter().next() {
                 put(&mut of_parts, format!("{name}: {label}"), text);
             }
         }
