@@ -70,7 +70,10 @@ impl Evaluation {
                 model.machines.len() - 1
             }
         };
-        model.root_machine = Some(observer);
+        // The root is derived after all else, so one that others read must stay the root.
+        if model.root_machine.is_none_or(|root| !matches!(model.machines[root].kind, MachineKind::Derived { .. })) {
+            model.root_machine = Some(observer);
+        }
         let failed = model.machines[observer].failed.iter().map(|&state| (observer, state)).collect();
         Observed { evaluation: Evaluation { model: Arc::new(model), ..self.clone() }, failed, catastrophic }
     }
