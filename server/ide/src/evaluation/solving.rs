@@ -6,7 +6,7 @@ use std::sync::Arc;
 use faultnet_gspn::Net;
 use faultnet_markov::{Control, Failure, Reductions, Request, Solution, Subject, Times, Values, solve};
 use faultnet_model::dependability::{Machine, Parameters};
-use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified, unsupported};
+use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified};
 
 use super::failed_class::{FailedClass, components};
 use super::observer::{Observed, as_states, places};
@@ -153,17 +153,10 @@ impl Evaluation {
         Ok(diagnostics)
     }
 
-    /// The places of the failed states of a question. An out propagation has a place only in the net of
-    /// [`NetView::measuring`](crate::NetView::measuring).
+    /// The places of the failed class of a question, or why a name in it means nothing. A class with an out
+    /// propagation has places only in the net of [`NetView::measuring`](crate::NetView::measuring), and none here.
     pub fn failed_places(&self, net: &Net, question: &Question) -> Result<Vec<usize>, Diagnostic> {
-        let class = self.failed_class(question)?;
-        match as_states(&class.condition) {
-            Some(states) => Ok(places(net, &states)),
-            None if !class.outlets.is_empty() => Ok(Vec::new()),
-            None => {
-                Err(unsupported::at(self.model.root.span, "an out propagation as a place of this net", "Name states."))
-            }
-        }
+        Ok(places(net, &as_states(&self.failed_class(question)?.condition).unwrap_or_default()))
     }
 }
 
