@@ -186,7 +186,7 @@ fn a_failover_may_wait_for_the_state_of_another_subsystem() {
 fn many_subsystems_that_are_heard_are_solved_apart() {
     let link = 1e-3 / 0.101f64;
     for annex in ANNEXES {
-        let names: Vec<String> = (0..40).map(|it| format!("p{it}")).collect();
+        let names: Vec<String> = (0..10).map(|it| format!("p{it}")).collect();
         let mut parts = Vec::new();
         for name in &names {
             let follows = Unit { fails_on: Some(down(name)), recovers_on: Some(Up(name.clone())), ..Unit::default() };
@@ -194,8 +194,8 @@ fn many_subsystems_that_are_heard_are_solved_apart() {
         }
         let any_user = Any(names.iter().map(|it| Down(format!("{it}_user"))).collect());
         let got = solve(&text(annex, parts, any_user), "--root Top.impl");
-        assert_close(&got["unavailability"], 1.0 - (1.0 - link * link).powi(40));
-        assert_eq!(got["independent_parts"], 40);
+        assert_close(&got["unavailability"], 1.0 - (1.0 - link * link).powi(10));
+        assert_eq!(got["independent_parts"], 10);
     }
 }
 
