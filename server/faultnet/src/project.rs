@@ -164,6 +164,8 @@ impl Workspace {
         };
         self.projects = Arc::new(self.configs.iter().filter_map(project).collect());
         self.database.set_projects(self.projects.iter().map(Project::folders).collect());
+        let time_unit = |project: &Project| (project.folder.clone(), project.settings.time_unit.seconds);
+        self.database.set_time_units(self.projects.iter().map(time_unit).collect());
     }
 
     pub(crate) fn set_text(&mut self, path: &Path, text: Arc<str>) {

@@ -45,6 +45,10 @@ pub(crate) struct Workspace {
     pub(crate) files: Vec<File>,
     #[returns(ref)]
     pub(crate) projects: Vec<ProjectFolders>,
+    /// The seconds in the time unit of each project's folder.
+    #[default]
+    #[returns(ref)]
+    time_units: Vec<(PathBuf, f64)>,
 }
 
 /// The files and everything computed from them. A clone is a snapshot, whose queries the next change cancels.
@@ -106,6 +110,19 @@ impl Database {
     pub fn set_projects(&mut self, projects: Vec<ProjectFolders>) {
         Workspace::get(self).set_projects(self).to(projects);
     }
+
+    /// Says how many seconds the time unit has in each project's folder. Elsewhere it is the hour.
+    pub fn set_time_units(&mut self, units: Vec<(PathBuf, f64)>) {
+        Workspace::get(self).set_time_units(self).to(units);
+    }
+}
+
+pub(crate) const SECONDS_PER_HOUR: f64 = 3600.0;
+
+/// The seconds in the unit that a file's rates are per.
+pub(crate) fn time_unit(db: &Db, file: File) -> f64 {
+    let holding = Workspace::get(db).time_units(db).iter().filter(|(folder, _)| file.path(db).starts_with(folder));
+    holding.max_by_key(|(folder, _)| folder.as_os_str().len()).map_or(SECONDS_PER_HOUR, |(_, seconds)| *seconds)
 }
 
 /// All files, the built-in ones first.

@@ -13,6 +13,7 @@ mod values;
 
 pub use condition::Condition;
 pub use expression::{Expression, Parameters};
+pub(crate) use machine::complete_draws;
 pub use machine::{Machine, MachineKind, MappingRule, Move, Portion, Reaction, ReactionKind};
 pub use number::Number;
 pub(crate) use occurrence::always_leaves;
@@ -158,7 +159,7 @@ impl Model {
     /// [`Model::occurrences`], to be changed, with the name of the error model as well.
     pub fn for_each_occurrence_mut(&mut self, mut visit: impl FnMut([&str; 2], &Name, &mut Occurrence)) {
         for Machine { path, model, moves, .. } in &mut self.machines {
-            for step in moves {
+            for step in moves.iter_mut() {
                 match step.portion.as_deref_mut() {
                     Some(portion) => {
                         visit([&portion.owner[0], &portion.owner[1]], &portion.event, &mut portion.whole);
@@ -167,6 +168,7 @@ impl Model {
                     None => visit([path, model], &step.name, &mut step.occurrence),
                 }
             }
+            complete_draws(moves);
         }
         for signal in &mut self.signals {
             if let Cause::Level { machine, occurrence, .. } = &mut signal.cause {

@@ -15,7 +15,7 @@ macro_rules! codes {
 pub mod absorbing_state;
 mod activation_from_vanishing_state;
 pub(crate) mod ambiguous_name;
-mod blocked_state;
+pub(crate) mod blocked_state;
 pub(crate) mod branch_probabilities;
 pub mod budget_exceeded;
 pub(crate) mod connection_direction;
@@ -24,7 +24,7 @@ pub mod dead_transition;
 pub(crate) mod duplicate_name;
 pub(crate) mod guard_cycle;
 pub(crate) mod ignored_declaration;
-mod in_propagation_from_vanishing_state;
+pub(crate) mod in_propagation_from_vanishing_state;
 pub(crate) mod incomplete_state_mapping;
 pub(crate) mod initial_state;
 pub mod invalid_occurrence;
@@ -48,7 +48,7 @@ pub(crate) mod self_loop_in_propagation;
 pub(crate) mod several_types;
 pub mod stuck_run;
 pub(crate) mod syntax;
-mod timed_from_vanishing_state;
+pub(crate) mod timed_from_vanishing_state;
 pub(crate) mod type_error;
 pub(crate) mod type_product;
 pub(crate) mod undeclared_type;
@@ -59,7 +59,7 @@ pub(crate) mod unreachable_state;
 pub mod unresolved_name;
 pub mod unsupported;
 pub mod vanishing_loop;
-mod vanishing_state;
+pub(crate) mod vanishing_state;
 pub(crate) mod vanishing_state_in_guard;
 
 codes! {

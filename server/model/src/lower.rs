@@ -28,6 +28,14 @@ use crate::span::Span;
 /// Stands for the last iteration, whatever its number.
 pub(crate) const LAST_ITERATION: u32 = u32::MAX;
 
+/// How the values of a model are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
+pub(crate) enum Interpretation {
+    AsWritten,
+    /// Each is a probability whatever its distribution, and nothing is repaired. OSATE reads them so.
+    AsProbabilities,
+}
+
 pub(crate) type When = Condition<Atom>;
 
 pub(crate) struct Lowered<'db> {
@@ -44,12 +52,18 @@ struct Builder<'a, 'db> {
     db: &'db Db,
     instance: &'a Instance<'db>,
     iteration: u32,
+    interpretation: Interpretation,
     out: Lowered<'db>,
     mode_views: FxHashMap<usize, Option<Rc<modes::ModeView>>>,
     activity: FxHashMap<usize, When>,
 }
 
-pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) -> Lowered<'db> {
+pub(crate) fn lower<'db>(
+    db: &'db Db,
+    root: Declaration<'db>,
+    iteration: u32,
+    interpretation: Interpretation,
+) -> Lowered<'db> {
     let instance = Instance::new(db, root);
     let model = Model {
         root: Name::new(root.qualified_name(db), root.defining_name(db).span),
@@ -76,6 +90,7 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
         db,
         instance: &instance,
         iteration,
+        interpretation,
         out,
         mode_views: FxHashMap::default(),
         activity: FxHashMap::default(),
@@ -89,6 +104,11 @@ pub(crate) fn lower<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32) ->
             second
                 .iter()
                 .for_each(|(it, _)| builder.refuse(it.defining_name(db).span, what, "Use one version throughout."));
+            if interpretation == Interpretation::AsProbabilities {
+                let (span, what) =
+                    (builder.out.model.root.span, "the first version of the annex with rates as probabilities");
+                builder.refuse(span, what, "That reading is OSATE's, and so for EMV2 alone.");
+            }
             first_annex::lower(&mut builder);
         }
     }

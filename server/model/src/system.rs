@@ -10,7 +10,7 @@ use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name, unsuppor
 use crate::findings::Findings;
 use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
 use crate::iterations::{self, Iteration};
-use crate::lower::{LAST_ITERATION, lower};
+use crate::lower::{Interpretation, LAST_ITERATION, lower};
 use crate::name::{Key, Name};
 use crate::resolve::resolve;
 use crate::roots::roots;
@@ -26,15 +26,23 @@ pub(crate) struct System<'db> {
     declared_iterations: Option<Vec<Iteration>>,
 }
 
+pub(crate) fn system<'db>(db: &'db Db, root: Declaration<'db>) -> &'db System<'db> {
+    interpreted(db, root, Interpretation::AsWritten)
+}
+
 #[salsa::tracked(returns(ref))]
-pub(crate) fn system<'db>(db: &'db dyn salsa::Database, root: Declaration<'db>) -> System<'db> {
-    let mut lowered = lower(db, root, LAST_ITERATION);
+fn interpreted<'db>(
+    db: &'db dyn salsa::Database,
+    root: Declaration<'db>,
+    interpretation: Interpretation,
+) -> System<'db> {
+    let mut lowered = lower(db, root, LAST_ITERATION, interpretation);
     // The names on a line that the last iteration drops must still be found by a rename.
     let dropped: std::collections::BTreeSet<u32> =
         lowered.markers.iter().filter(|it| it.is_until).map(|it| it.number).collect();
-    dropped
-        .into_iter()
-        .for_each(|iteration| lowered.findings.references.extend(lower(db, root, iteration).findings.references));
+    dropped.into_iter().for_each(|iteration| {
+        lowered.findings.references.extend(lower(db, root, iteration, interpretation).findings.references)
+    });
     lowered.findings.deduplicate();
     System {
         model: Arc::new(lowered.model),
@@ -50,12 +58,13 @@ fn earlier_model<'db>(
     db: &'db dyn salsa::Database,
     root: Declaration<'db>,
     iteration: u32,
+    interpretation: Interpretation,
 ) -> Result<Arc<Model>, Vec<Diagnostic>> {
-    let whole = system(db, root);
+    let whole = interpreted(db, root, interpretation);
     if whole.declared_iterations.is_none() {
         return Ok(Arc::new(iterations::restrict(&whole.model, iteration)));
     }
-    let mut lowered = lower(db, root, iteration);
+    let mut lowered = lower(db, root, iteration, interpretation);
     lowered.findings.deduplicate();
     let mut errors: Vec<_> = lowered.findings.diagnostics.into_iter().map(unsupported::when_evaluated).collect();
     errors.retain(|it| it.severity == Severity::Error);
@@ -67,11 +76,25 @@ fn earlier_model<'db>(
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Root<'db> {
     declaration: Declaration<'db>,
+    interpretation: Interpretation,
 }
 
 impl<'db> Root<'db> {
+    fn new(declaration: Declaration<'db>) -> Root<'db> {
+        Root { declaration, interpretation: Interpretation::AsWritten }
+    }
+
+    fn system(self, db: &'db Db) -> &'db System<'db> {
+        interpreted(db, self.declaration, self.interpretation)
+    }
+
+    /// The same root as OSATE reads it: each value is a probability whatever its distribution, and nothing is repaired.
+    pub fn as_probabilities(self) -> Root<'db> {
+        Root { interpretation: Interpretation::AsProbabilities, ..self }
+    }
+
     fn all(declarations: &[Declaration<'db>]) -> Vec<Root<'db>> {
-        declarations.iter().map(|&declaration| Root { declaration }).collect()
+        declarations.iter().map(|&it| Root::new(it)).collect()
     }
 
     /// The implementations that a user who names no root may mean: those with error behaviour that are part of nothing.
@@ -103,7 +126,7 @@ impl<'db> Root<'db> {
     pub fn at(db: &'db Db, file: File, offset: TextSize) -> Option<Root<'db>> {
         let (declaration, _) = declaration_at(db, file, offset)?;
         (declaration.kind(db) == DeclarationKind::Classifier && declaration.name(db).contains('.'))
-            .then_some(Root { declaration })
+            .then_some(Root::new(declaration))
     }
 
     /// The qualified name, at the place where it is defined.
@@ -134,27 +157,26 @@ impl<'db> Root<'db> {
 
     /// Whether the declaration that holds an offset is one that the root is made from.
     pub fn uses(self, db: &'db Db, file: File, offset: TextSize) -> bool {
-        declaration_at(db, file, offset)
-            .is_some_and(|(declaration, _)| system(db, self.declaration).used.contains(&declaration))
+        declaration_at(db, file, offset).is_some_and(|(declaration, _)| self.system(db).used.contains(&declaration))
     }
 
     pub fn uses_file(self, db: &'db Db, file: File) -> bool {
-        system(db, self.declaration).used.iter().any(|declaration| declaration.file(db) == file)
+        self.system(db).used.iter().any(|declaration| declaration.file(db) == file)
     }
 
     pub fn iterations(self, db: &'db Db) -> Vec<Iteration> {
-        let whole = system(db, self.declaration);
+        let whole = self.system(db);
         whole.declared_iterations.clone().unwrap_or_else(|| iterations::inferred(&whole.model))
     }
 
     /// Whether markers or `extends` declare the iterations, which are otherwise inferred.
     pub fn declares_iterations(self, db: &'db Db) -> bool {
-        system(db, self.declaration).declared_iterations.is_some()
+        self.system(db).declared_iterations.is_some()
     }
 
     /// The whole model. It is only to be trusted if [`Root::diagnostics`] holds no error.
     pub fn model(self, db: &'db Db) -> Arc<Model> {
-        system(db, self.declaration).model.clone()
+        self.system(db).model.clone()
     }
 
     /// The model of one iteration, or the errors that only that iteration has.
@@ -162,13 +184,13 @@ impl<'db> Root<'db> {
         if self.iterations(db).last().is_some_and(|last| number >= last.number) {
             return Ok(self.model(db));
         }
-        earlier_model(db, self.declaration, number).clone()
+        earlier_model(db, self.declaration, number, self.interpretation).clone()
     }
 
     /// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
     /// swallowed something.
     pub fn diagnostics(self, db: &'db Db) -> Vec<Diagnostic> {
-        let whole = system(db, self.declaration);
+        let whole = self.system(db);
         let mut findings = Findings::default();
         let files: indexmap::IndexSet<File> = whole.used.iter().map(|declaration| declaration.file(db)).collect();
         for &file in &files {

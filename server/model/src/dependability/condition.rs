@@ -32,6 +32,12 @@ impl<A: Copy + Eq + Hash> Condition<A> {
         Self::all([self, other])
     }
 
+    /// Like [`Condition::and`], but leaves out the parts that it has already, so that a cycle adds nothing.
+    pub(crate) fn and_new(&self, other: &Self) -> Self {
+        let new = other.conjuncts().iter().filter(|it| !self.conjuncts().contains(it));
+        Self::all(self.conjuncts().iter().chain(new).cloned())
+    }
+
     pub fn at_least(count: usize, parts: impl IntoIterator<Item = Self>) -> Self {
         let mut count = count;
         let mut open = Vec::new();

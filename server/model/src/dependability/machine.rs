@@ -182,3 +182,15 @@ impl Move {
         self.modes.as_ref().zip(mode).is_none_or(|(modes, mode)| modes.contains(&mode))
     }
 }
+
+/// Gives the outcome "none of them" what the other outcomes of its draw leave.
+pub(crate) fn complete_draws(moves: &mut [Move]) {
+    let is_rest = |step: &Move| step.portion.as_ref().is_some_and(|it| it.share.is_none());
+    for rest in 0..moves.len() {
+        if is_rest(&moves[rest]) {
+            let others = moves.iter().filter(|it| it.from == moves[rest].from && !is_rest(it));
+            let taken: Expression = others.filter_map(|it| it.occurrence.probability().cloned()).sum();
+            moves[rest].occurrence.distribution = Distribution::Fixed(Expression::from(1) - taken);
+        }
+    }
+}

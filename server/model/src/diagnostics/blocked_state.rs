@@ -7,7 +7,8 @@ pub(crate) const CODE: Code = Code {
     name: "blocked-state",
     severity: Severity::Warning,
     explanation: "The only way out of the state is a fixed pulse with a probability below 1. It is drawn once for each \
-        stay, so with the remaining probability the component stays for ever (thesis III.2.1).",
+        stay, so with the remaining probability the component stays for ever (thesis III.2.1). In EMV2 the same \
+        holds for a repair or recover event with a fixed probability.",
     example: &[
         ["Down: error state;", "«Down»: error state;", "Down: error state;"],
         ["Occurrence => fixed 1}", "Occurrence => fixed 0.9}", "Occurrence => fixed 0.9}"],
@@ -34,4 +35,8 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
         let message = format!("the only way out of `{name}` is a propagation that is drawn once, so with probability {stays} the component stays there for ever. Add another transition from `{name}`.");
         Some(CODE.at(name.span, message))
     })
+}
+
+pub(crate) fn by_repair(state: &crate::Name, repair: &crate::Name, stays: &Number) -> Diagnostic {
+    CODE.at(repair.span, format!("the only way out of `{state}` is `{repair}`, which has a fixed probability and is drawn once, so with probability {stays} the component stays there for ever. Give `{repair}` a `Poisson` rate or a duration if it should be tried until it works."))
 }

@@ -26,8 +26,8 @@ pub(crate) fn unknown_mode(mode: &Name, component: &str) -> Diagnostic {
     CODE.at(mode.span, format!("`{component}` has no mode `{mode}`, so what is declared for that mode is ignored there. Declare the mode, or correct the name."))
 }
 
-pub(crate) fn unused_occurrence(span: Span) -> Diagnostic {
-    CODE.at(span, "this value is left out of the results. Another value takes its place, or it names nothing that takes one: an event, an error source with no state, or one of their types. Only a repair or recover event takes a duration.")
+pub(crate) fn unused_value(span: Span, reason: &str) -> Diagnostic {
+    CODE.at(span, format!("this value is left out of the results. {reason}"))
 }
 
 pub(crate) fn transition_from_composite(span: Span, component: &str) -> Diagnostic {

@@ -23,8 +23,9 @@ pub(crate) const CODE: Code = Code {
 };
 
 pub(crate) fn check(step: &Step, state: &Name) -> Option<Diagnostic> {
-    (step.kind == TriggerKind::In).then(|| {
-        let message = format!("`{state}` is left at once, before `{}` can be heard, so this transition never fires. Start it from the states that follow `{state}`.", step.name);
-        CODE.at(step.written, message)
-    })
+    (step.kind == TriggerKind::In).then(|| at(step.written, &step.name, state))
+}
+
+pub(crate) fn at(span: crate::Span, propagation: &Name, state: &Name) -> Diagnostic {
+    CODE.at(span, format!("`{state}` is left at once, before `{propagation}` can be heard, so this transition never fires. Start it from the states that follow `{state}`."))
 }

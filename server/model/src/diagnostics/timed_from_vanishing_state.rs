@@ -22,8 +22,9 @@ pub(crate) const CODE: Code = Code {
 };
 
 pub(crate) fn check(step: &Step, state: &Name) -> Option<Diagnostic> {
-    step.is_timed().then(|| {
-        let message = format!("`{}` takes time and `{state}` is left at once, so this transition never fires. Make all exits of `{state}` timed, or all fixed.", step.name);
-        CODE.at(step.written, message)
-    })
+    step.is_timed().then(|| at(step.written, &step.name, state))
+}
+
+pub(crate) fn at(span: crate::Span, event: &Name, state: &Name) -> Diagnostic {
+    CODE.at(span, format!("`{event}` takes time and `{state}` is left at once, so this transition never fires. Make all exits of `{state}` timed, or all fixed."))
 }

@@ -17,7 +17,9 @@ pub(crate) const CODE: Code = Code {
 };
 
 pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
-    behaviour.states.iter().zip(behaviour.vanishing()).filter(|(_, modes)| *modes != 0).map(|(state, _)| {
-        CODE.at(state.span, format!("`{state}` is always left at once, so no time is spent in it and its probability is 0. If it should last, give its exits `poisson` rates."))
-    })
+    behaviour.states.iter().zip(behaviour.vanishing()).filter(|(_, modes)| *modes != 0).map(|(state, _)| at(state))
+}
+
+pub(crate) fn at(state: &crate::Name) -> Diagnostic {
+    CODE.at(state.span, format!("`{state}` is always left at once, so no time is spent in it and its probability is 0. If it should last, give its exits `poisson` rates."))
 }

@@ -126,11 +126,9 @@ impl Lowering {
             match self.name(annex.name()).and_then(|name| AnnexLanguage::named(&name.text)) {
                 Some(AnnexLanguage::ErrorModel) => classifier.error_properties.extend(self.subclause(&annex)),
                 Some(AnnexLanguage::Emv2) => {
-                    self.emv2(annex.syntax(), classifier.emv2.get_or_insert_default());
-                    classifier
-                        .emv2
-                        .iter_mut()
-                        .for_each(|it| it.modes = it.modes.or(annex.modes().map(|it| self.span(&it))));
+                    let mut subclause = super::Emv2::default();
+                    self.emv2(annex.syntax(), &mut subclause);
+                    classifier.emv2.get_or_insert_default().add_subclause(subclause, self.in_modes(annex.modes()));
                 }
                 None => {}
             }

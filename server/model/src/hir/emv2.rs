@@ -16,8 +16,8 @@ pub(crate) struct Emv2 {
     pub(crate) uses: Vec<(Usage, Qualified)>,
     pub(crate) items: Vec<Item>,
     pub(crate) properties: Vec<Property>,
-    /// An `in modes` after a subclause.
-    pub(crate) modes: Option<Span>,
+    /// The modes of each subclause that names a behavior.
+    pub(crate) behavior_modes: Vec<InModes>,
     pub(crate) markers: Vec<Marker>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -53,6 +53,8 @@ pub(crate) struct Item {
     pub(crate) kind: ItemKind,
     /// Whether it has an `if`, or a `when` in prose.
     pub(crate) has_proviso: bool,
+    /// The modes of its subclause.
+    pub(crate) modes: InModes,
     pub(crate) life: Life,
     pub(crate) span: Span,
 }
@@ -71,7 +73,8 @@ pub(crate) enum ItemKind {
     Event {
         types: Types,
         is_repair: bool,
-        has_initiators: bool,
+        /// The ports and mode transitions after `when`.
+        initiators: Vec<Vec<Name>>,
     },
     Propagation {
         path: Vec<Name>,
@@ -162,6 +165,25 @@ impl<A> Formula<A> {
     }
 }
 
+impl Emv2 {
+    /// Adds a subclause that holds in some modes, or in all.
+    pub(super) fn add_subclause(&mut self, mut subclause: Emv2, modes: InModes) {
+        if let Some(outer) = &modes {
+            subclause.items.iter_mut().for_each(|it| it.modes.clone_from(&modes));
+            for (_, own) in subclause.properties.iter_mut().flat_map(|it| &mut it.values) {
+                let own = own.get_or_insert_with(|| outer.clone());
+                own.retain(|inner| outer.iter().any(|it| it.mode.key == inner.mode.key));
+            }
+        }
+        if subclause.uses.iter().any(|(usage, _)| *usage == Usage::Behavior) {
+            self.behavior_modes.push(modes);
+        }
+        self.uses.extend(subclause.uses);
+        self.items.extend(subclause.items);
+        self.properties.extend(subclause.properties);
+    }
+}
+
 impl ErrorRule {
     pub(crate) fn atoms(&self) -> Vec<&Typed> {
         self.condition.iter().flat_map(Formula::atoms).collect()
@@ -219,6 +241,7 @@ impl Lowering {
                         name,
                         kind,
                         has_proviso,
+                        modes: None,
                         life: self.life(span.range, container.text_range()),
                         span,
                     });
@@ -255,7 +278,7 @@ impl Lowering {
             ErrorType if has(SetKw) => ItemKind::Set(types),
             ErrorType if has(Colon) => ItemKind::Type { parent: named },
             ErrorFeature if has(EventKw) => {
-                ItemKind::Event { types, is_repair: !has(ErrorKw), has_initiators: paths.next().is_some() }
+                ItemKind::Event { types, is_repair: !has(ErrorKw), initiators: paths.collect() }
             }
             ErrorFeature if has(StateKw) => ItemKind::State { is_initial: has(InitialKw), types },
             ErrorPropagation => {

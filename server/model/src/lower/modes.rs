@@ -17,7 +17,7 @@ use crate::scope::Inherited;
 pub(super) struct ModeView {
     pub(super) machine: usize,
     pub(super) modes: Vec<(Name, Vec<usize>)>,
-    is_own: bool,
+    pub(super) is_own: bool,
 }
 
 impl ModeView {

@@ -4,18 +4,32 @@
 //! is worked out here, once, and a cycle of paths ends when it brings nothing new.
 
 mod associations;
+mod budgets;
 mod composite;
 mod conditions;
+mod distributions;
 mod draws;
 mod flows;
 mod guidelines;
+mod initiators;
+mod junctions;
 mod machines;
+mod memories;
+mod modal;
+mod mode_switches;
 mod occurrences;
 mod origins;
 mod outlets;
+mod paths;
+mod recorders;
 mod routes;
+mod sources;
+mod state_values;
 mod transitions;
+mod triggers;
 mod types;
+mod unvalued;
+mod vanishing;
 mod wiring;
 
 use indexmap::IndexMap;
@@ -47,6 +61,8 @@ struct Arrival<'db> {
     active: When,
     /// The single feature that a connection has brought it to.
     port: Option<Key>,
+    /// Whether the point's own component has put it there, and not a wire.
+    is_own: bool,
 }
 
 /// A declared state with the types that it holds.
@@ -60,11 +76,18 @@ struct TypedState<'db> {
 struct Part<'db> {
     view: Emv2View<'db>,
     associations: Vec<associations::Association<'db>>,
-    events: Vec<occurrences::Happening<'db>>,
+    events: Vec<occurrences::BasicEvent<'db>>,
+    /// For each event that an outgoing condition or a detection reads, when it is remembered.
+    memories: FxHashMap<usize, When>,
+    /// The copies of states that are failed in some modes only, each with the state and those modes.
+    modal_failures: Vec<machines::ModalFailure>,
+    has_modal_items: bool,
     states: Vec<TypedState<'db>>,
     /// The machine that its transitions move, and the one that others read; they differ if it is composite too.
     own_machine: Option<usize>,
     machine: Option<usize>,
+    /// The declared states that are always left at once.
+    vanishing: FxHashSet<Key>,
     /// Its composite states as they are written, if all of them were understood.
     composite: Vec<MappingRule>,
 }
@@ -73,6 +96,14 @@ struct SecondAnnex<'b, 'a, 'db> {
     builder: &'b mut Builder<'a, 'db>,
     parts: Vec<Part<'db>>,
     wires: IndexMap<Point, Vec<wiring::Wire<'db>>>,
+    /// These carry only what starts at the point, or what its component's paths bring there. What came by a wire has
+    /// one of its own for the rest of the way.
+    own_wires: IndexMap<Point, Vec<wiring::Wire<'db>>>,
+    /// The types that subcomponents declare for an out propagation.
+    made_inside: FxHashMap<Point, Vec<Token<'db>>>,
+    junctions: IndexMap<(usize, Point), junctions::Junction<'db>>,
+    path_draws: IndexMap<paths::DrawKey, paths::PathDraw<'db>>,
+    budgets: Vec<budgets::PendingBudget<'db>>,
     arrivals: IndexMap<Point, Vec<Arrival<'db>>>,
     links: FxHashMap<(Vec<Hop>, When), usize>,
     /// The signals whose conditions wait for the machines, each with its component and the item that gives it.
@@ -92,24 +123,49 @@ pub(super) fn lower(builder: &mut Builder) {
         let classifier = builder.instance.components[component].classifier.filter(|_| builder.is_live(component));
         let mut view = classifier.map(|it| Emv2View::of(db, it)).unwrap_or_default();
         view.items.retain(|(_, item)| item.life.includes(iteration));
-        Part { view, ..Part::default() }
+        let mut subclauses = builder.instance.lineage(component).filter_map(|it| scope::emv2_of(db, it));
+        let has_modal_items = view.items.iter().any(|(_, item)| item.modes.is_some())
+            || subclauses.any(|subclause| subclause.behavior_modes.iter().any(Option::is_some));
+        Part { view, has_modal_items, ..Part::default() }
     };
     let parts: Vec<Part> = (0..builder.instance.components.len()).map(part).collect();
     let all = 0..parts.len();
-    let (wires, arrivals, links, undefined, consumed, unaimed, open, read) = Default::default();
-    let mut annex = SecondAnnex { builder, parts, wires, arrivals, links, undefined, consumed, unaimed, open, read };
+    let (wires, own_wires, made_inside, junctions, path_draws, budgets) = Default::default();
+    let (arrivals, links, undefined, consumed, unaimed, open, read) = Default::default();
+    let mut annex = SecondAnnex {
+        builder,
+        parts,
+        wires,
+        own_wires,
+        made_inside,
+        junctions,
+        path_draws,
+        budgets,
+        arrivals,
+        links,
+        undefined,
+        consumed,
+        unaimed,
+        open,
+        read,
+    };
     all.clone().for_each(|component| annex.note_libraries(component));
     annex.gather_associations();
     annex.add_wires();
+    annex.add_outside_sources();
     all.clone().for_each(|component| annex.add_origins(component));
     annex.spread();
     let steps: Vec<_> = all.clone().map(|component| annex.add_machines(component)).collect();
     all.clone().for_each(|component| annex.add_transitions(component, &steps[component]));
     all.clone().for_each(|component| annex.add_composite(component, &steps[component]));
     annex.define_signals();
-    all.rev().for_each(|component| annex.add_mode_transitions(component));
+    for component in all.rev() {
+        annex.add_mode_transitions(component);
+        annex.add_mode_mappings(component);
+    }
     annex.add_outlets();
-    annex.report_unused_occurrences();
+    annex.add_budgets();
+    annex.report_unused_values();
     annex.check_composites();
     annex.check_propagations();
     annex.builder.out.model.root_machine = annex.parts[0].machine;
@@ -132,20 +188,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         self.parts[component].view.items.iter().filter_map(rule).collect()
     }
 
-    /// Records the libraries that a component needs, and what in it has no meaning here.
+    /// Records the libraries that a component needs, and what in it is taken on trust.
     fn note_libraries(&mut self, component: usize) {
         let db = self.builder.db;
         for owner in self.builder.instance.lineage(component).chain(self.parts[component].view.behavior) {
             let Some(annex) = scope::emv2_of(db, owner) else { continue };
             self.builder.out.used.extend(scope::type_scope(db, owner).libraries.iter().copied().chain([owner]));
             self.builder.out.markers.extend(annex.markers.iter().cloned());
-            annex.modes.iter().for_each(|&span| {
-                self.builder.refuse(
-                    span,
-                    "an EMV2 subclause that holds in some modes only",
-                    "Make the subcomponent modal instead.",
-                )
-            });
+            self.check_modal_uses(owner, annex);
             for (usage, name) in &annex.uses {
                 match scope::used(db, owner, *usage) {
                     _ if matches!(usage, crate::hir::Usage::Types | crate::hir::Usage::Extends) => {}
@@ -154,23 +204,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 }
             }
         }
-        for (_, item) in self.items(component) {
-            match item.kind {
-                ItemKind::ModeMapping(..) => {
-                    self.builder.refuse(item.span, "a mode mapping", "Switch the mode by a detection.")
-                }
-                ItemKind::Event { has_initiators: true, .. } => {
-                    self.builder.refuse(
-                        item.span,
-                        "an event that waits for `when`",
-                        "Put the wait into the condition of a transition.",
-                    );
-                }
-                _ if item.has_proviso => {
-                    self.builder.assume(item.span, "the condition in prose is taken to hold".into())
-                }
-                _ => {}
-            }
+        for (_, item) in self.items(component).into_iter().filter(|(_, item)| item.has_proviso) {
+            self.builder.assume(item.span, "the condition in prose is taken to hold".into());
         }
     }
 }

@@ -150,6 +150,12 @@ pub(crate) struct Emv2View<'db> {
 
 /// What two items must share for one to replace the other.
 pub(crate) fn identity(item: &Item) -> Option<impl Eq + std::hash::Hash + use<>> {
+    let modes: Vec<Key> = item.modes.iter().flatten().map(|it| it.mode.key.clone()).collect();
+    Some((identity_across_modes(item)?, modes))
+}
+
+/// What two items must share for one to replace the other in the modes that they have in common.
+pub(crate) fn identity_across_modes(item: &Item) -> Option<impl Eq + std::hash::Hash + use<>> {
     let variety = match &item.kind {
         ItemKind::Propagation { is_out, is_contained, .. } => u8::from(*is_out) + 2 * u8::from(*is_contained),
         ItemKind::Rule(kind, _) => *kind as u8,

@@ -4,10 +4,14 @@ use std::cmp::Reverse;
 
 use super::SecondAnnex;
 use super::types::Token;
+use crate::dependability::Condition;
 use crate::hir::{self, Property, Qualified, Term, path_key};
+use crate::instance::Bound;
 use crate::items::Declaration;
+use crate::lower::When;
 use crate::name::{Key, Name};
 use crate::scope;
+use crate::span::Span;
 
 /// A property for an element of one component.
 #[derive(Clone)]
@@ -23,8 +27,54 @@ pub(super) struct Association<'db> {
     pub(super) element: Vec<&'db Name>,
 }
 
-/// A machine of modes, and some of its states.
-pub(super) type Modes = (usize, Vec<usize>);
+/// One value of a property for an element.
+#[derive(Clone)]
+pub(super) struct PropertyValue<'db> {
+    pub(super) from: Declaration<'db>,
+    pub(super) term: &'db Term,
+    /// The modes and bindings in which it is the one that counts.
+    pub(super) modes: When,
+    pub(super) level: usize,
+    /// The end of the path after `applies to` that gave it.
+    pub(super) target: Option<Span>,
+    /// Whether it stands on the error type, and not on the element.
+    pub(super) is_of_type: bool,
+}
+
+/// Whether a value that stands on an error type counts for an element that has the type.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TypeValues {
+    Count,
+    Skip,
+}
+
+/// What an association names, the most exact last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Aim {
+    Type,
+    Element,
+    TypeOfElement,
+}
+
+/// The higher one wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Precedence {
+    aim: Aim,
+    level: usize,
+    is_indexed: bool,
+    /// The depth of the named type in its hierarchy, and whether it is named alone and not in a set.
+    nearness: (usize, bool),
+    element: Reverse<usize>,
+}
+
+impl Precedence {
+    /// Whether it loses in a way that its author will have meant.
+    fn is_overridden_by(self, best: Precedence) -> bool {
+        self.aim == Aim::Type
+            || self.level < best.level
+            || self.level == best.level && self.element == best.element && self < best
+    }
+}
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
     /// Inner components and old declarations go first.
@@ -105,118 +155,95 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             .collect()
     }
 
-    /// The association for one of `elements`. One for a type of it comes first, then the higher level, single elements, the nearer type,
-    /// the earlier element, and the later text.
-    pub(super) fn association(
-        &mut self,
+    /// The associations for one of `elements`, the one that wins first. Of two alike, the later text wins.
+    fn ranked(
+        &self,
         component: usize,
         name: &str,
         elements: &[Key],
         token: Option<&Token<'db>>,
-    ) -> Option<Association<'db>> {
+    ) -> Vec<(Precedence, Association<'db>)> {
         let db = self.builder.db;
-        let of_libraries: Vec<Association> = (token.into_iter().flatten().map(|it| it.0))
-            .flat_map(|from| hir::emv2_block(db, from).properties.iter().map(move |it| (from, it)))
-            .flat_map(|(from, property)| {
-                let element = |path: &'db hir::Path| path.segments.iter().map(|it| &it.name).collect();
-                property.applies_to.iter().map(move |it| Association {
-                    context: component,
-                    from,
-                    level: 0,
-                    is_indexed: false,
-                    property,
-                    element: element(it),
-                })
-            })
-            .collect();
+        let mut of_libraries = Vec::new();
+        for &(from, _) in token.into_iter().flatten() {
+            for property in hir::emv2_block(db, from).properties.iter().filter(|it| it.name.name.is(name)) {
+                of_libraries.extend(property.applies_to.iter().map(|path| {
+                    let element = path.segments.iter().map(|it| &it.name).collect();
+                    Association { context: component, from, level: 0, is_indexed: false, property, element }
+                }));
+            }
+        }
         let depth = |token: &Token<'db>| token.iter().map(|&it| scope::type_ancestors(db, it).0.len()).sum::<usize>();
-        let for_type = |association: &Association<'db>, key: &Key| {
-            let (named, token) = (self.types_named(component, association, key)?, token?);
+        let nearness = |association: &Association<'db>, key: &Key| {
+            let (token, named) = (token?, self.types_named(component, association, key)?);
             let fitting = named.iter().filter(|it| self.is_among(token, std::slice::from_ref(it)));
             fitting.map(|it| (depth(it), named.len() == 1)).max()
         };
-        let rank = |it: &Association<'db>| {
-            let typed = elements.iter().enumerate().find_map(|(index, key)| Some((2, for_type(it, key)?, index)));
-            let whole =
-                || Some((1, (0, false), elements.iter().position(|key| *key == path_key(it.element.iter().copied()))?));
-            let (class, nearness, index) =
-                typed.or_else(whole).or_else(|| Some((0, for_type(it, &Key::default())?, 0)))?;
-            Some((class, it.level, (it.is_indexed, nearness), Reverse(index)))
+        let precedence = |association: &Association<'db>| {
+            let mut keys = elements.iter().enumerate();
+            let typed = keys.find_map(|(index, key)| Some((Aim::TypeOfElement, nearness(association, key)?, index)));
+            let whole = || {
+                let named = path_key(association.element.iter().copied());
+                Some((Aim::Element, (0, false), elements.iter().position(|key| *key == named)?))
+            };
+            let of_type = || Some((Aim::Type, nearness(association, &Key::default())?, 0));
+            let (aim, nearness, index) = typed.or_else(whole).or_else(of_type)?;
+            let Association { level, is_indexed, .. } = *association;
+            Some(Precedence { aim, level, is_indexed, nearness, element: Reverse(index) })
         };
-        let all = of_libraries.iter().chain(&self.parts[component].associations);
-        let fitting: Vec<_> =
-            all.filter(|it| it.property.name.name.is(name)).filter_map(|it| Some((rank(it)?, it))).collect();
-        let (best, found) = fitting.iter().max_by_key(|it| it.0).map(|(rank, it)| (*rank, Association::clone(it)))?;
-        // What is overridden in the usual way is not missed. Any other loser is reported, unless it wins elsewhere.
-        let overridden =
-            fitting.iter().filter(|(rank, _)| rank.1 < best.1 || rank.1 == best.1 && rank.3 == best.3 && *rank < best);
-        self.consumed
-            .extend(overridden.map(|(_, it)| it.property.span).chain([found.property.span]).collect::<Vec<_>>());
-        if !found.property.in_binding.is_empty() {
-            self.builder.refuse(
-                found.property.span,
-                "an EMV2 property that depends on the binding",
-                "Give it one value.",
-            );
-        }
-        Some(found)
+        let all = of_libraries.iter().chain(&self.parts[component].associations).rev();
+        let named = all.filter(|it| it.property.name.name.is(name));
+        let mut fitting: Vec<_> = named.filter_map(|it| Some((precedence(it)?, it.clone()))).collect();
+        fitting.sort_by_key(|(precedence, _)| Reverse(*precedence));
+        fitting
     }
 
-    /// The value of a property that must have only one.
-    pub(super) fn property(
+    /// The values of a property, of which at most one holds at a time. In the modes for which the winning association
+    /// has no value, the next one counts.
+    pub(super) fn values(
         &mut self,
         component: usize,
         name: &str,
         elements: &[Key],
         token: Option<&Token<'db>>,
-    ) -> Option<(Declaration<'db>, &'db Term)> {
-        let Association { from, property, .. } = self.association(component, name, elements, token)?;
-        if property.values.iter().any(|(_, modes)| modes.is_some()) {
-            self.builder.refuse(
-                property.span,
-                "a value of this property that depends on the mode",
-                "Give it one value.",
-            );
-        }
-        let (from, term, _) = scope::follow_constants(self.builder.db, from, &property.values.first()?.0);
-        Some((from, term))
-    }
-
-    /// The values of an association, each with the modes in which it holds if those are not all.
-    pub(super) fn by_mode(
-        &mut self,
-        component: usize,
-        association: &Association<'db>,
-    ) -> Vec<(Declaration<'db>, &'db Term, Option<Modes>)> {
-        let (Association { context, from, property, .. }, db) = (association, self.builder.db);
-        let named =
-            Some(property.values.iter().flat_map(|(_, modes)| modes.iter().flatten().cloned()).collect::<Vec<_>>())
-                .filter(|it| !it.is_empty());
-        let context = self.builder.modal_context(*context, component, &named);
-        self.builder.resolve_modes(context, &named);
-        let view = named.and_then(|_| self.builder.mode_view(context));
-        let mut left: Vec<usize> =
-            view.iter().flat_map(|it| &it.modes).flat_map(|(_, states)| states.clone()).collect();
-        let mut values = Vec::new();
-        for (term, modes) in &property.values {
-            let own = view.as_ref().map(|view| {
-                let is_named = |state: &mut usize| {
-                    modes.as_ref().is_none_or(|modes| {
-                        modes.iter().filter_map(|it| view.find(&it.mode.key)).any(|it| it.1.contains(state))
-                    })
-                };
-                (view.machine, left.extract_if(.., is_named).collect())
-            });
-            let (from, term, _) = scope::follow_constants(db, *from, term);
-            values.push((from, term, own));
-        }
-        if !left.is_empty() {
-            self.builder.refuse(
-                property.span,
-                "an occurrence for only some of the modes",
-                "End it with a value for the others.",
-            );
+        type_values: TypeValues,
+    ) -> Vec<PropertyValue<'db>> {
+        let ranked = self.ranked(component, name, elements, token);
+        let Some(&(best, _)) = ranked.first() else { return Vec::new() };
+        let (mut values, mut left) = (Vec::new(), Condition::TRUE);
+        for (precedence, association) in ranked {
+            let is_skipped = precedence.aim == Aim::Type && type_values == TypeValues::Skip;
+            if left.is_false() || is_skipped {
+                // Any other loser is reported, unless it wins elsewhere.
+                self.consumed.extend(precedence.is_overridden_by(best).then_some(association.property.span));
+                continue;
+            }
+            self.consumed.insert(association.property.span);
+            let bound = self.in_binding(component, &association);
+            for (term, modes) in &association.property.values {
+                let context = self.builder.modal_context(association.context, component, modes);
+                let holds = self.in_modes(context, modes).and(bound.clone());
+                let modes = self.simplified(left.clone().and(holds.clone()));
+                left = self.simplified(left.and(!holds));
+                let (from, term, _) = scope::follow_constants(self.builder.db, association.from, term);
+                let (target, is_of_type) = (association.element.last().map(|it| it.span), precedence.aim == Aim::Type);
+                let value = PropertyValue { from, term, modes, level: association.level, target, is_of_type };
+                values.extend((!value.modes.is_false()).then_some(value));
+            }
         }
         values
+    }
+
+    /// When the component is bound to one of the platforms that an association names, if it names any.
+    fn in_binding(&mut self, component: usize, association: &Association<'db>) -> When {
+        let (db, instance, named) = (self.builder.db, self.builder.instance, &association.property.in_binding);
+        if named.is_empty() {
+            return Condition::TRUE;
+        }
+        let kind = crate::items::DeclarationKind::Classifier;
+        let wanted: Vec<_> = named.iter().filter_map(|it| scope::find(db, association.from, kind, it)).collect();
+        let own = instance.bindings.iter().filter(|it| it.bound == Bound::Component(component));
+        let fitting = own.filter(|binding| instance.lineage(binding.platform).any(|it| wanted.contains(&it)));
+        Condition::any(fitting.map(|it| self.builder.binding_active(it)))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::SecondAnnex;
-use super::machines::Step;
+use super::triggers::Step;
 use crate::dependability::{Atom, Condition, MappingRule};
 use crate::diagnostics::{ignored_declaration, incomplete_state_mapping, overlapping_guards};
 use crate::hir::{Formula, RuleKind, Typed};
@@ -19,7 +19,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
         let found = self.below(component, held.0, &atom.path).into_iter();
         let holds = |(inner, rest): (usize, &[_])| {
-            if rest.len() == 1 { self.state_holds(inner, held, atom) } else { self.not_in_instance(inner, atom) }
+            if rest.len() != 1 {
+                return self.not_in_instance(inner, atom);
+            }
+            self.check_lasts(inner, atom);
+            self.state_holds(inner, held, atom)
         };
         found.map(holds).collect()
     }
@@ -30,7 +34,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             .rules(component, RuleKind::Composite)
             .into_iter()
             .partition(|(_, it)| it.condition == Some(Formula::Others));
-        rules.extend(others.last());
+        let newest = others.iter().rposition(|((_, item), _)| item.modes.is_none()).unwrap_or(0);
+        rules.extend(others[newest..].iter().rev());
         let mut mapping = Vec::new();
         for (held, rule) in rules {
             let Some(state) = rule.branches.first().and_then(|(target, _)| self.entered(component, held, target, &[]))
@@ -46,6 +51,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let mut atom = |atom, is_counted| self.composite_atom(component, held, atom, is_counted);
             let condition = rule.condition.as_ref().map(|it| condition_of(it, &Condition::TRUE, &mut atom));
             let condition = condition.map_or(Condition::TRUE, |it| it.or_refused(self.builder));
+            let condition = condition.and(self.modes_of(component, held));
             mapping.push(MappingRule { state, condition, span: held.1.span });
         }
         mapping
@@ -74,9 +80,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let text = format!(
                 "the transitions of `{label}` run apart from its composite states; a failed state of either wins, then a composite one"
             );
-            self.builder.assume(rules[0].span, text);
-            self.report_stranded_steps(component, steps);
-            let failed = &self.builder.out.model.machines[machine].failed;
+            if rules.len() > 1 {
+                self.builder.assume(rules[0].span, text);
+                self.report_stranded_steps(component, steps);
+            }
+            let mut failed = self.builder.out.model.machines[machine].failed.clone();
+            failed.extend(self.parts[component].modal_failures.iter().map(|it| it.state));
             let overriding = |rule: MappingRule| {
                 let wins = |state: &usize| rule.state == 0 || failed.contains(state) && !failed.contains(&rule.state);
                 let states = (1..self.parts[component].states.len()).filter(wins);
@@ -88,6 +97,17 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 first.chain([rule.clone()]).collect::<Vec<_>>()
             };
             rules = rules.into_iter().flat_map(overriding).collect();
+        }
+        for failure in &self.parts[component].modal_failures {
+            let with_copy = |rule: MappingRule| {
+                let copy = (rule.state == failure.state).then(|| MappingRule {
+                    state: failure.copy,
+                    condition: rule.condition.clone().and(failure.modes.clone()),
+                    ..rule
+                });
+                copy.into_iter().chain([rule])
+            };
+            rules = rules.into_iter().flat_map(with_copy).collect();
         }
         self.builder.out.model.machines[machine].mapping = rules;
     }

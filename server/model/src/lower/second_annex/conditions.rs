@@ -2,7 +2,7 @@
 
 use super::{Point, SecondAnnex};
 use crate::dependability::{Cause, Condition};
-use crate::hir::{self, ItemKind, Typed, path_key};
+use crate::hir::{self, ItemKind, Typed};
 use crate::lower::{When, condition_of};
 use crate::scope::Held;
 
@@ -92,6 +92,12 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         elements.map(holds).collect()
     }
 
+    pub(super) fn define_signal(&mut self, signal: usize, holds: When) {
+        if let Cause::Guard { condition, .. } = &mut self.builder.out.model.signals[signal].cause {
+            *condition = holds;
+        }
+    }
+
     pub(super) fn define_signals(&mut self) {
         for (signal, component, held) in self.undefined.clone() {
             let (state, formula) = match &held.1.kind {
@@ -101,30 +107,19 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             };
             let in_state = state.as_ref().map_or(Condition::TRUE, |it| self.state_holds(component, held, it));
             let mut atom = |atom: &'db Typed, is_counted| match self.events_named(component, held, atom) {
-                Some(events) => vec![self.events_outside_transitions(component, atom, &events)],
+                Some(events) => {
+                    let memories = &self.parts[component].memories;
+                    vec![Condition::any(events.iter().filter_map(|it| memories.get(it).cloned()))]
+                }
                 None => self.propagation_holds(component, held, atom, is_counted),
             };
             let holds = formula.as_ref().map(|it| condition_of(it, &Condition::FALSE, &mut atom));
             let holds = holds.map_or(Condition::TRUE, |it| it.or_refused(self.builder));
-            if let Cause::Guard { condition, .. } = &mut self.builder.out.model.signals[signal].cause {
-                *condition = in_state.and(holds);
-            }
+            let modes = self.modes_of(component, held);
+            self.define_signal(signal, Condition::all([in_state, holds, modes]));
         }
+        self.define_junctions();
+        self.renew_path_draws();
         crate::lower::guard_cycles::unroll(&mut self.builder.out.model);
-    }
-
-    fn events_outside_transitions(&mut self, component: usize, atom: &Typed, events: &[usize]) -> When {
-        for event in events.iter().map(|&it| self.parts[component].events[it].clone()).collect::<Vec<_>>() {
-            if event.occurrence.is_none() {
-                self.never_happens(component, &event, atom.span, false);
-            } else {
-                let what = format!(
-                    "`{}` outside a transition, since an event does not say how long it lasts",
-                    path_key(&atom.path).as_str()
-                );
-                self.builder.refuse(atom.span, &what, "Let it lead to a state, and name that state here.");
-            }
-        }
-        Condition::FALSE
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::SecondAnnex;
-use super::origins::{OCCURRED, SPARED, WAITING};
+use super::recorders::{Recorder, WAITING};
 use crate::dependability::{
     Atom, Condition, Distribution, Expression, Machine, MachineKind, Move, Occurrence, Reaction,
 };
@@ -19,7 +19,7 @@ impl SecondAnnex<'_, '_, '_> {
         component: usize,
         (machine, from): (usize, usize),
         ways: &[Way],
-        memory: &[usize],
+        memory: &[Recorder],
     ) {
         let Some((Reaction { name, span, .. }, _)) = ways.first() else { return };
         let (span, path, here) = (*span, self.free_path(component, &name.text), Atom::state(machine, from));
@@ -61,14 +61,13 @@ impl SecondAnnex<'_, '_, '_> {
             let (drawn, upkeep) = (Atom::state(chooser, outcome), Self::upkeep(&name.text, span));
             self.react(machine, (from, to), drawn.clone(), &upkeep);
             // After a branch that stays, the condition must end and come again for another draw. Its events are spent.
-            let pending = memory.iter().map(|&it| Atom::state(it, OCCURRED));
+            let pending = memory.iter().map(Recorder::has_occurred);
             let pending = pending.chain(ways.iter().map(|(it, _)| it.condition.clone()));
             let stands = if to == from { Condition::any(pending) } else { Condition::TRUE };
             self.react(chooser, (outcome, WAITING), !here.clone().and(stands), &upkeep);
-            for &recorder in memory.iter().filter(|_| to == from) {
-                let spent =
-                    if self.builder.out.model.machines[recorder].states.len() > SPARED { SPARED } else { WAITING };
-                self.react(recorder, (OCCURRED, spent), drawn.clone().and(here.clone()), &upkeep);
+            for recorder in memory.iter().filter(|_| to == from) {
+                let spent = (recorder.occurred, recorder.spared.unwrap_or(recorder.initial));
+                self.react(recorder.machine, spent, drawn.clone().and(here.clone()), &upkeep);
             }
         }
     }

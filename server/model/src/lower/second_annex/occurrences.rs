@@ -1,181 +1,259 @@
-//! The occurrences that properties give to events and error sources.
+//! The occurrences that properties give to an element, by type and by mode.
 
 use indexmap::IndexMap;
 
 use super::SecondAnnex;
-use super::associations::{Association, Modes};
+use super::associations::{PropertyValue, TypeValues};
+use super::distributions::probability_within;
 use super::types::Token;
-use crate::dependability::{Distribution, Expression, Number, Occurrence};
+use crate::dependability::{Condition, Distribution, Occurrence};
 use crate::diagnostics::{ignored_declaration, invalid_occurrence};
-use crate::hir::{Property, Term, Value};
-use crate::items::Declaration;
+use crate::hir::{ItemKind, Property};
+use crate::lower::{Interpretation, When};
 use crate::name::{Key, Name};
-use crate::scope;
+use crate::scope::Held;
+use crate::span::Span;
 
-const OCCURRENCE: &str = "occurrencedistribution";
+pub(super) const OCCURRENCE: &str = "occurrencedistribution";
 const DURATION: &str = "durationdistribution";
+const EXPOSURE: &str = "exposureperiod";
 
-/// An event or an error source with one occurrence, and the types that it then brings, all at once.
+/// The properties that hold a number, and why one may have no part in the results.
+const QUANTITIES: [(&str, &str); 4] = [
+    (
+        OCCURRENCE,
+        "Another value takes its place, or it names nothing that can come about: an initial state, or a type that the element does not have.",
+    ),
+    (DURATION, "Another value takes its place, or it does not name a repair or recover event."),
+    (EXPOSURE, "It must name something that has a rate or a Weibull lifetime."),
+    ("propagationtimedelay", "Errors propagate at once. Model a delay as a state that a timed event leaves."),
+];
+
+/// An element with one occurrence, and the types that it then brings, all at once.
 #[derive(Clone)]
-pub(super) struct Happening<'db> {
+pub(super) struct BasicEvent<'db> {
     pub(super) name: Name,
     pub(super) tokens: Vec<Token<'db>>,
     pub(super) occurrence: Option<Occurrence>,
-    /// For an occurrence that holds in some modes only.
-    pub(super) modes: Option<Modes>,
+    /// The time that a repair takes once its occurrence has begun it.
+    pub(super) duration: Option<Occurrence>,
+    pub(super) modes: When,
+    pub(super) is_repair: bool,
+    /// Whether the occurrence stands on the error type, and not on the element.
+    pub(super) is_of_type: bool,
+    /// The ports and mode transitions that begin a repair.
+    pub(super) initiators: &'db [Vec<Name>],
+}
+
+impl BasicEvent<'_> {
+    /// One with no type and no value, that can occur in every mode.
+    pub(super) fn plain(name: &Name) -> Self {
+        let (tokens, occurrence, duration, is_repair, is_of_type, initiators) = Default::default();
+        BasicEvent {
+            name: name.clone(),
+            tokens,
+            occurrence,
+            duration,
+            modes: Condition::TRUE,
+            is_repair,
+            is_of_type,
+            initiators,
+        }
+    }
+}
+
+/// What to look up the occurrences of.
+pub(super) struct Element<'a> {
+    pub(super) name: &'a Name,
+    pub(super) is_repair: bool,
+    pub(super) type_values: TypeValues,
+    /// Another element whose exposure period counts if this one has none.
+    pub(super) beside: Option<&'a Key>,
+}
+
+impl<'a> Element<'a> {
+    pub(super) fn named(name: &'a Name, type_values: TypeValues) -> Element<'a> {
+        Element { name, is_repair: false, type_values, beside: None }
+    }
+}
+
+/// What the types of one basic event share.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Valuation {
+    occurrence: Option<Occurrence>,
+    duration: Option<Occurrence>,
+    modes: When,
+    target: Option<Span>,
+    is_of_type: bool,
+}
+
+impl Valuation {
+    fn of(occurrence: Option<Occurrence>, value: &PropertyValue) -> Valuation {
+        let PropertyValue { target, is_of_type, .. } = *value;
+        Valuation { occurrence, duration: None, modes: value.modes.clone(), target, is_of_type }
+    }
 }
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
-    pub(super) fn number(&mut self, from: Declaration<'db>, term: &'db Term) -> Option<Expression> {
-        let (_, value, is_negated) = scope::follow_constants(self.builder.db, from, term);
-        if matches!(value.value, Value::Number(_, Some(_))) {
-            self.builder.refuse(
-                term.span,
-                "a unit on a rate, a mean or a probability",
-                "Write it in the project's time unit.",
-            );
-        }
-        let number = value.literal().map(|it| Expression::Number(if is_negated { -it } else { it }));
-        if number.is_none() {
-            self.builder.refuse(term.span, "a value that is neither a number nor a constant", "Write a number.");
-        }
-        number
+    /// Each pair of a valuation and a value that hold together, then the valuation where no value holds.
+    fn combined<'v>(
+        &self,
+        valuation: &Valuation,
+        values: &'v [PropertyValue<'db>],
+    ) -> Vec<(Valuation, Option<&'v PropertyValue<'db>>)> {
+        let none = !Condition::any(values.iter().map(|it| it.modes.clone()));
+        let cases = values.iter().map(|it| (it.modes.clone(), Some(it))).chain([(none, None)]);
+        let narrowed = cases.map(|(modes, value)| {
+            (Valuation { modes: self.simplified(valuation.modes.clone().and(modes)), ..valuation.clone() }, value)
+        });
+        narrowed.filter(|(valuation, _)| !valuation.modes.is_false()).collect()
     }
 
-    /// The occurrence of an element, or else the duration of a repair. Of the two, the one at the higher level counts.
-    fn quantity(
+    /// A rate with an exposure period is the probability of occurring within that period.
+    fn exposed(
         &mut self,
         component: usize,
-        elements: &[Key],
+        element: &Element,
         token: Option<&Token<'db>>,
-        is_repair: bool,
-    ) -> Option<Association<'db>> {
-        let given = self.association(component, OCCURRENCE, elements, token);
-        let duration = if is_repair { self.association(component, DURATION, elements, token) } else { None };
-        if let Some((_, duration)) = given.as_ref().zip(duration.as_ref()).filter(|(a, b)| a.level == b.level) {
-            let advice = "Keep one: the rate, or the duration.";
-            self.builder.refuse(duration.property.span, "a repair with both an occurrence and a duration", advice);
+        valuation: Valuation,
+    ) -> Vec<Valuation> {
+        let has_lifetime = |it: &&Occurrence| probability_within(&it.distribution, &1.into()).is_some();
+        let Some(occurrence) = valuation.occurrence.as_ref().filter(has_lifetime) else { return vec![valuation] };
+        let elements: Vec<Key> = [&element.name.key].into_iter().chain(element.beside).cloned().collect();
+        let periods = self.values(component, EXPOSURE, &elements, token, TypeValues::Count);
+        let mut all = Vec::new();
+        for (mut narrowed, period) in self.combined(&valuation, &periods) {
+            if let Some((period, time)) = period.and_then(|it| Some((it, self.time(it.from, it.term)?))) {
+                let delay = Occurrence {
+                    distribution: Distribution::named("exposure", vec![time.clone()]),
+                    span: period.term.span,
+                };
+                self.builder
+                    .out
+                    .findings
+                    .diagnostics
+                    .extend(invalid_occurrence::check_value(&delay, &Default::default()));
+                let within = probability_within(&occurrence.distribution, &time).map(Distribution::Fixed);
+                if let Some(distribution) = within {
+                    let text = format!(
+                        "over this exposure period the {} is the {distribution}, whatever the mission time",
+                        occurrence.distribution
+                    );
+                    self.builder.assume(period.term.span, text);
+                    narrowed.occurrence = Some(Occurrence { distribution, span: occurrence.span });
+                }
+            }
+            all.push(narrowed);
         }
-        duration.into_iter().chain(given).max_by_key(|it| it.level)
+        all
+    }
+
+    /// Of a repair's occurrence and duration, the one at the higher level counts. At one level, the first begins the
+    /// repair and the second is how long it takes.
+    fn valuations(&mut self, component: usize, element: &Element, token: Option<&Token<'db>>) -> Vec<Valuation> {
+        let key = std::slice::from_ref(&element.name.key);
+        let occurrences = self.values(component, OCCURRENCE, key, token, element.type_values);
+        let durations =
+            if element.is_repair { self.values(component, DURATION, key, token, TypeValues::Skip) } else { Vec::new() };
+        let unvalued =
+            Valuation { occurrence: None, duration: None, modes: Condition::TRUE, target: None, is_of_type: false };
+        if element.is_repair && self.builder.interpretation == Interpretation::AsProbabilities {
+            return vec![unvalued];
+        }
+        let mut all = Vec::new();
+        for (valuation, given) in self.combined(&unvalued, &occurrences) {
+            for (Valuation { modes, .. }, lasting) in self.combined(&valuation, &durations) {
+                let found = match (given, lasting) {
+                    (Some(given), Some(lasting)) if given.level == lasting.level => {
+                        let text = "the occurrence begins the repair, which then takes this duration";
+                        self.builder.assume(lasting.term.span, text.into());
+                        let duration = self.duration(lasting.from, lasting.term);
+                        Valuation { duration, ..Valuation::of(self.occurrence(given.from, given.term), given) }
+                    }
+                    (given, Some(lasting)) if given.is_none_or(|it| it.level < lasting.level) => {
+                        Valuation::of(self.duration(lasting.from, lasting.term), lasting)
+                    }
+                    (Some(given), _) => Valuation::of(self.occurrence(given.from, given.term), given),
+                    (None, _) => unvalued.clone(),
+                };
+                let faults = [&found.occurrence, &found.duration].into_iter().flatten();
+                let faults = faults.filter_map(|it| invalid_occurrence::check_value(it, &Default::default()));
+                self.builder.out.findings.diagnostics.extend(faults);
+                all.extend(self.exposed(component, element, token, Valuation { modes, ..found }));
+            }
+        }
+        all
     }
 
     /// Groups the types of an element by the path that gives each its occurrence. A subtype that has one counts too.
-    pub(super) fn happenings(
+    pub(super) fn basic_events(
         &mut self,
         component: usize,
-        name: &Name,
-        elements: &[Key],
-        tokens: Vec<Token<'db>>,
-        is_repair: bool,
-    ) -> Vec<Happening<'db>> {
-        let mut groups: IndexMap<_, Vec<Token>> = IndexMap::new();
-        let subtypes = self.subtypes_with(component, OCCURRENCE, elements, &tokens);
-        let each = tokens.iter().chain(&subtypes).map(Some).chain(tokens.is_empty().then_some(None));
-        for token in each {
-            let Some(association) = self.quantity(component, elements, token, is_repair) else {
-                if !token.is_some_and(|token| subtypes.iter().any(|it| self.is_among(it, std::slice::from_ref(token))))
-                {
-                    groups.entry((None, None, None)).or_default().extend(token.cloned());
+        element: &Element,
+        tokens: &[Token<'db>],
+    ) -> Vec<BasicEvent<'db>> {
+        let mut groups: IndexMap<Valuation, Vec<Token>> = IndexMap::new();
+        let subtypes = self.subtypes_with(component, OCCURRENCE, std::slice::from_ref(&element.name.key), tokens);
+        for token in tokens.iter().chain(&subtypes).map(Some).chain(tokens.is_empty().then_some(None)) {
+            let is_spelt_out =
+                token.is_some_and(|token| subtypes.iter().any(|it| self.is_among(it, std::slice::from_ref(token))));
+            let valuations = self.valuations(component, element, token);
+            let has_value = valuations.iter().any(|it| it.occurrence.is_some());
+            for valuation in valuations {
+                if valuation.occurrence.is_none() && has_value {
+                    let text = format!(
+                        "`{}` of `{}` happens only in the modes for which it has a value",
+                        element.name,
+                        self.label(component)
+                    );
+                    self.builder.assume(element.name.span, text);
+                } else if has_value || !is_spelt_out {
+                    groups.entry(valuation).or_default().extend(token.cloned());
                 }
-                continue;
-            };
-            let (is_duration, path) =
-                (association.property.name.name.is(DURATION), association.element.last().map(|it| it.span));
-            for (from, record, modes) in self.by_mode(component, &association) {
-                let occurrence = if is_duration { self.duration(from, record) } else { self.occurrence(from, record) };
-                let fault = occurrence.as_ref().and_then(|it| invalid_occurrence::check_value(it, &Default::default()));
-                self.builder.out.findings.diagnostics.extend(fault);
-                groups.entry((occurrence, modes, path)).or_default().extend(token.cloned());
             }
         }
-        let happening = |((occurrence, modes, _), tokens)| Happening { name: name.clone(), tokens, occurrence, modes };
-        groups.into_iter().map(happening).collect()
+        let event = |(valuation, tokens): (Valuation, _)| {
+            let Valuation { occurrence, duration, modes, is_of_type, .. } = valuation;
+            let (name, is_repair) = (element.name.clone(), element.is_repair);
+            BasicEvent { name, tokens, occurrence, duration, modes, is_repair, is_of_type, initiators: &[] }
+        };
+        groups.into_iter().map(event).collect()
     }
 
-    fn occurrence(&mut self, from: Declaration<'db>, record: &'db Term) -> Option<Occurrence> {
-        let kind = match record
-            .field("distribution")
-            .map(|it| &scope::follow_constants(self.builder.db, from, it).1.value)
-        {
-            Some(Value::Named(name)) => name.name.key.as_str(),
-            None if record.field("occurrencerate").is_some() && record.field("probabilityvalue").is_none() => "poisson",
-            None => "fixed",
-            Some(_) => "",
-        };
-        if let Some(rate) = record.field("occurrencerate").filter(|_| kind == "fixed") {
-            self.builder.assume(
-                rate.span,
-                "this rate is left out, since the distribution is `Fixed` unless another is named".into(),
-            );
-        }
-        let mut field = |name: &str| self.number(from, record.field(name)?);
-        let mut pair = |name: &str, a: &str, b: &str| Some(Distribution::named(name, vec![field(a)?, field(b)?]));
-        let distribution = match kind {
-            "weibull" => pair("weibull", "shapeparameter", "scaleparameter"),
-            "normal" | "gauss" => pair("normal", "meanvalue", "standarddeviation"),
-            "fixed" => field("probabilityvalue").or_else(|| field("probability")).map(Distribution::Fixed),
-            "poisson" | "exponential" => {
-                let rate = field("occurrencerate").or_else(|| field("probabilityvalue"));
-                rate.or_else(|| Some(Expression::from(1) / field("meanvalue")?)).map(Distribution::Poisson)
+    /// Adds an item to the component's events, if it is one.
+    pub(super) fn add_event(&mut self, component: usize, held @ (from, item): Held<'db>) {
+        let (ItemKind::Event { types, is_repair, initiators }, Some(name)) = (&item.kind, &item.name) else { return };
+        let element = Element { is_repair: *is_repair, ..Element::named(name, TypeValues::Count) };
+        let (tokens, modes) = (self.tokens(from, types), self.modes_of(component, held));
+        let is_initiated = self.can_be_initiated(component, name, initiators);
+        for mut event in self.basic_events(component, &element, &tokens) {
+            event.modes = self.simplified(event.modes.and(modes.clone()));
+            if is_initiated {
+                event.initiators = initiators;
+                event.occurrence.get_or_insert_with(|| Occurrence::certain(name.span));
             }
-            _ => None,
-        };
-        if distribution.is_none() {
-            let advice = "Give `Poisson` with an `OccurrenceRate`, or `Fixed` with a `ProbabilityValue`.";
-            self.builder.refuse(record.span, "this distribution with the fields that it has", advice);
+            if event.tokens.len() > 1 && event.occurrence.is_some() {
+                let (label, types) = (self.label(component), self.type_names(&event.tokens));
+                self.builder.assume(name.span, format!("`{name}` of `{label}` brings {types} all at once"));
+            }
+            self.parts[component].events.extend((!event.modes.is_false()).then_some(event));
         }
-        Some(Occurrence { distribution: distribution?, span: record.span })
     }
 
-    /// One over the middle of the range, per hour.
-    fn duration(&mut self, from: Declaration<'db>, record: &'db Term) -> Option<Occurrence> {
-        const SECONDS: [(&str, &str); 7] = [
-            ("ps", "1e-12"),
-            ("ns", "1e-9"),
-            ("us", "1e-6"),
-            ("ms", "1e-3"),
-            ("sec", "1"),
-            ("min", "60"),
-            ("hr", "3600"),
-        ];
-        let db = self.builder.db;
-        let seconds = |from, term: &'db Term| {
-            let (_, term, _) = scope::follow_constants(db, from, term);
-            let Value::Number(_, Some(unit)) = &term.value else { return None };
-            let factor = Number::parse(SECONDS.iter().find(|it| unit.is(it.0))?.1)?;
-            Some(Expression::Number(term.literal()?) * Expression::Number(factor))
+    pub(super) fn report_unused_values(&mut self) {
+        let aimed = self.parts.iter().flat_map(|it| &it.associations).map(|it| it.property);
+        let unused = aimed.chain(self.unaimed.iter().copied()).filter(|it| !self.consumed.contains(&it.span));
+        let with_reason = |property: &Property| {
+            let (_, reason) = QUANTITIES.iter().find(|(name, _)| property.name.name.is(name))?;
+            let is_unaimed = property.applies_to.is_empty();
+            Some((
+                property.name.span(),
+                if is_unaimed { "Say with `applies to` which event, state or propagation has it." } else { reason },
+            ))
         };
-        let range = record.field("duration").map(|it| scope::follow_constants(db, from, it));
-        let sum = range.and_then(|(from, range, _)| match &range.value {
-            Value::Range(ends) => Some(seconds(from, ends.first()?)? + seconds(from, ends.get(1)?)?),
-            _ => None,
-        });
-        let Some(sum) = sum else {
-            self.builder.refuse(
-                record.span,
-                "a duration that is not a range of times",
-                "Write `Duration => 1 hr .. 3 hr`.",
-            );
-            return None;
-        };
-        self.builder.assume(
-            record.span,
-            "the duration is taken as exponential, with the middle of its range as its mean".into(),
-        );
-        self.builder.out.model.rate_per_hour = Some(record.span);
-        Some(Occurrence { distribution: Distribution::Poisson(Expression::from(7200) / sum), span: record.span })
-    }
-
-    pub(super) fn report_unused_occurrences(&mut self) {
-        let all =
-            self.parts.iter().flat_map(|it| &it.associations).map(|it| it.property).chain(self.unaimed.iter().copied());
-        let is_quantity =
-            |it: &&Property| [OCCURRENCE, DURATION, "propagationtimedelay"].iter().any(|name| it.name.name.is(name));
-        let unused: indexmap::IndexSet<_> =
-            all.filter(is_quantity).filter(|it| !self.consumed.contains(&it.span)).map(|it| it.name.span()).collect();
-        for span in unused {
-            self.builder.out.findings.report(ignored_declaration::unused_occurrence(span));
-            self.builder.assume(span, "this value is left out, since no event and no error source uses it".into());
+        for (span, reason) in unused.filter_map(with_reason).collect::<indexmap::IndexSet<_>>() {
+            self.builder.out.findings.report(ignored_declaration::unused_value(span, reason));
+            self.builder.assume(span, "this value is left out, since it is neither a cause nor a budget".into());
         }
     }
 }

@@ -2,13 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::wiring::Wire;
+use super::wiring::{Transformations, Wire};
 use super::{Point, SecondAnnex};
 use crate::dependability::{Condition, Hop};
 use crate::diagnostics::unhandled_type;
-use crate::hir::{self, ItemKind, Usage};
+use crate::hir::Usage;
 use crate::instance::{Bound, Route};
-use crate::items::Declaration;
 use crate::scope;
 
 /// The points at one end of a segment, with the position of that segment in its route.
@@ -16,14 +15,7 @@ type Station = (usize, Vec<Point>);
 
 impl<'db> SecondAnnex<'_, '_, 'db> {
     /// A wire needs only the segments between its ends to be active.
-    fn wire_along(
-        &mut self,
-        route: &Route,
-        stretch: RangeInclusive<usize>,
-        from: &[Point],
-        to: &[Point],
-        like: impl Fn(Wire<'db>) -> Wire<'db>,
-    ) {
+    fn wires_along(&mut self, route: &Route, stretch: RangeInclusive<usize>, to: &[Point]) -> Vec<Wire<'db>> {
         let instance = self.builder.instance;
         let segments = || route.segments[stretch.clone()].iter().map(|&it| &instance.segments[it]);
         let active = Condition::all(segments().flat_map(|it| {
@@ -34,29 +26,66 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             ]
         }));
         let hops: Vec<Hop> = segments().map(|it| it.hop()).collect();
-        let ends = || instance.ends(route).skip(*stretch.start());
-        let port = |to: &Point| {
-            let mut ends = ends().filter(|it| it.component == to.component && to.name.covers(&it.feature));
-            ends.next().map(|it| it.feature.clone())
-        };
-        self.wire(from, to, |to| {
-            like(Wire {
-                port: port(&to),
-                to,
+        let wire = |to: &Point| {
+            let mut ends = instance.ends(route).skip(*stretch.start());
+            let end = ends.find(|it| it.component == to.component && to.name.covers(&it.feature));
+            Wire {
+                port: end.map(|it| it.feature.clone()),
+                to: to.clone(),
                 hops: hops.clone(),
                 active: active.clone(),
                 transformations: None,
                 is_contributor: false,
-            })
-        });
+            }
+        };
+        to.iter().map(wire).collect()
     }
 
-    /// On the way up, the innermost out propagation sends, and the outer ones see what it sends. A component that
-    /// connects its own in port to its out port passes errors through, unless both ports have propagations.
-    pub(super) fn wire_route(&mut self, route: &Route) {
+    fn wire_along(
+        &mut self,
+        route: &Route,
+        stretch: RangeInclusive<usize>,
+        from: &[Point],
+        to: &[Point],
+        like: impl Fn(Wire<'db>) -> Wire<'db>,
+    ) {
+        let wires: Vec<Wire> = self.wires_along(route, stretch, to).into_iter().map(like).collect();
+        for from in from.iter().filter(|_| !wires.is_empty()) {
+            self.wires.entry(from.clone()).or_default().extend(wires.iter().cloned());
+        }
+    }
+
+    /// Carries what starts at the stations that the route has passed to the points after segment `last`.
+    fn wire_passed(
+        &mut self,
+        route: &Route,
+        passed: &[Station],
+        last: usize,
+        to: &[Point],
+        transformations: Option<Transformations<'db>>,
+    ) {
+        for (first, from) in passed.iter().filter(|_| !to.is_empty()) {
+            let wires = self.wires_along(route, *first..=last, to);
+            for from in from.iter().filter(|it| it.component != to[0].component || it.is_out) {
+                let wires = wires.iter().map(|it| Wire { transformations, ..it.clone() });
+                self.own_wires.entry(from.clone()).or_default().extend(wires);
+            }
+        }
+    }
+
+    /// On the way up, the innermost out propagation sends, and the outer ones see what it sends. What starts at any
+    /// other point on the way goes on from there. A component that connects its own in port to its out port passes
+    /// errors through, unless both ports have propagations.
+    pub(super) fn wire_route(&mut self, index: usize) {
         let instance = self.builder.instance;
+        let route = &instance.routes[index];
         let segments = || route.segments.iter().map(|&it| &instance.segments[it]).enumerate();
-        let transformations = segments().find_map(|(_, it)| self.used(it.owner, Usage::ConnectionTransformations));
+        let transformations = segments().find_map(|(_, it)| {
+            let rules = self.used(it.owner, Usage::ConnectionTransformations)?;
+            Some(Transformations { rules, route: index, owner: it.owner })
+        });
+        let start = instance.ends(route).next().filter(|_| route.starts_open);
+        let mut passed: Vec<Station> = start.map(|it| (0, self.points_at(it, false))).into_iter().collect();
         let (mut senders, mut receivers): (Vec<Station>, Vec<Station>) = Default::default();
         let (mut innermost, mut barriers) = (None::<Station>, Vec::new());
         for (position, segment) in segments() {
@@ -67,13 +96,13 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 _ if points.is_empty() => {}
                 Some((first, inner)) => {
                     self.wire_along(route, *first..=position - 1, inner, &points, |it| it);
-                    if !route.ends_open {
-                        self.assume_replaced(&points, inner);
-                    }
+                    self.wire_passed(route, &passed, position - 1, &points, None);
+                    passed.push((position, points));
                 }
                 None => {
                     if receivers.iter().any(|(_, entrance)| entrance[0].component == points[0].component) {
                         senders.clear();
+                        passed.clear();
                         barriers.push(position);
                     }
                     senders.push(innermost.insert((position, points)).clone());
@@ -86,15 +115,20 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let entrance = self.points_at(&segment.to, false);
             self.open.extend(entrance.iter().filter(|_| route.starts_open).cloned());
             for (first, from) in senders.iter().filter(|_| !entrance.is_empty()) {
-                self.check_transformations(transformations);
                 self.wire_along(route, *first..=position, from, &entrance, |it| Wire { transformations, ..it });
             }
-            receivers.extend((!entrance.is_empty()).then(|| (position, entrance.clone())));
+            self.wire_passed(route, &passed, position, &entrance, transformations);
+            if !entrance.is_empty() {
+                passed.push((position + 1, entrance.clone()));
+                receivers.push((position, entrance));
+            }
         }
-        if let (Some((first, inner)), Some((last, segment)), true) =
-            (&innermost, segments().next_back(), route.ends_open)
-        {
-            self.wire_along(route, *first..=last, inner, &self.points_at(&segment.to, true), |it| it);
+        if let Some((last, segment)) = segments().next_back().filter(|_| route.ends_open) {
+            let exit = self.points_at(&segment.to, true);
+            if let Some((first, inner)) = &innermost {
+                self.wire_along(route, *first..=last, inner, &exit, |it| it);
+            }
+            self.wire_passed(route, &passed, last, &exit, None);
         }
         if let (Some((first, from)), Some((last, to)), None) = (senders.last(), receivers.last(), transformations)
             && let Some((_, middle)) = segments().nth((first + last).div_ceil(2)).filter(|_| first <= last)
@@ -113,24 +147,13 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         }
     }
 
-    fn assume_replaced(&mut self, outer: &[Point], inner: &[Point]) {
-        for point in outer {
-            let Some((_, declared)) = self.declaration(point) else { continue };
-            let (outer, inner) = (self.label(point.component), self.label(inner[0].component));
-            let text = format!(
-                "what `{outer}` itself sends here is left out, since `{inner}` inside it has its own out propagation"
-            );
-            self.builder.assume(declared.span, text);
-        }
-    }
-
     /// The errors of one segment itself, and of what it is bound to.
     fn wire_contributors(
         &mut self,
         route: &Route,
         position: usize,
         receivers: &[Station],
-        transformations: Option<Declaration<'db>>,
+        transformations: Option<Transformations<'db>>,
     ) {
         let instance = self.builder.instance;
         let segment = &instance.segments[route.segments[position]];
@@ -159,19 +182,6 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             }
             if !ends.is_empty() {
                 self.wire_along(route, 0..=route.segments.len() - 1, &platform, &ends, bound);
-            }
-        }
-    }
-
-    fn check_transformations(&mut self, rules: Option<Declaration<'db>>) {
-        for item in rules.into_iter().flat_map(|it| &hir::emv2_block(self.builder.db, it).items) {
-            if matches!(&item.kind, ItemKind::Mapping { from, by, .. } if [from, by].iter().all(|it| it.is_some() && !hir::is_no_error(it)))
-            {
-                self.builder.refuse(
-                    item.span,
-                    "a connection that joins two error types into a third",
-                    "Join them in a condition of the receiver.",
-                );
             }
         }
     }

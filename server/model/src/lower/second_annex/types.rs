@@ -55,6 +55,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         })
     }
 
+    /// Whether a type is one of a set, a subtype of one, or an ancestor of one.
+    pub(super) fn overlaps(&self, token: &Token<'db>, set: &[Token<'db>]) -> bool {
+        self.is_among(token, set) || set.iter().any(|it| self.is_among(it, std::slice::from_ref(token)))
+    }
+
     /// Where no types are written, every type matches.
     pub(super) fn matches(&mut self, token: &Token<'db>, from: Declaration<'db>, types: &'db Types) -> bool {
         let set = self.tokens(from, types);

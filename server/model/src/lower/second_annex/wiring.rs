@@ -1,5 +1,6 @@
 //! The ways between the propagation points of different components: connections, bindings and propagation paths.
 
+use super::types::Token;
 use super::{Point, SecondAnnex};
 use crate::dependability::{Condition, Hop};
 use crate::hir::{self, ItemKind, path_key};
@@ -17,8 +18,17 @@ pub(super) struct Wire<'db> {
     pub(super) hops: Vec<Hop>,
     pub(super) active: When,
     /// The transformations of a connection, and whether the wire brings what the connection itself adds.
-    pub(super) transformations: Option<Declaration<'db>>,
+    pub(super) transformations: Option<Transformations<'db>>,
     pub(super) is_contributor: bool,
+}
+
+/// The type transformations that one semantic connection uses.
+#[derive(Clone, Copy)]
+pub(super) struct Transformations<'db> {
+    pub(super) rules: Declaration<'db>,
+    pub(super) route: usize,
+    /// The component that names them.
+    pub(super) owner: usize,
 }
 
 impl Point {
@@ -41,10 +51,25 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let declared = items
             .filter(|it| if is_out { it.kind.is_out() } else { it.kind.is_in() })
             .filter_map(|it| it.name.as_ref());
-        declared
-            .filter(|it| path.is_empty() || it.key == key)
-            .map(|it| Point { component, name: it.key.clone(), is_out })
-            .collect()
+        // Modal subclauses may each declare the same point.
+        let names: indexmap::IndexSet<&Key> =
+            declared.map(|it| &it.key).filter(|it| path.is_empty() || **it == key).collect();
+        names.into_iter().map(|it| Point { component, name: it.clone(), is_out }).collect()
+    }
+
+    /// The declarations of a point. There are several if modal subclauses each have one.
+    pub(super) fn declarations(&self, point: &Point) -> Vec<Held<'db>> {
+        let is_it = |(_, item): &Held<'db>| {
+            let has_direction = if point.is_out { item.kind.is_out() } else { item.kind.is_in() };
+            has_direction && item.name.as_ref().is_some_and(|it| it.key == point.name)
+        };
+        self.parts[point.component].view.items.iter().copied().filter(is_it).collect()
+    }
+
+    pub(super) fn declared_tokens(&mut self, point: &Point) -> Vec<Token<'db>> {
+        let declarations = self.declarations(point).into_iter();
+        let all = declarations.flat_map(|(from, item)| self.tokens(from, item.kind.declared_types()));
+        all.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
     /// The points that a feature belongs to: its own, and those of the feature groups around it.
@@ -94,7 +119,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
 
     pub(super) fn add_wires(&mut self) {
         let instance = self.builder.instance;
-        instance.routes.iter().for_each(|route| self.wire_route(route));
+        (0..instance.routes.len()).for_each(|route| self.wire_route(route));
         for binding in &instance.bindings {
             let Bound::Component(bound) = binding.bound else { continue };
             let own = if binding.kind == "function" { "binding" } else { binding.kind };
@@ -119,8 +144,19 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 };
                 let (from, to) = (ends(from, true), ends(to, false));
                 let active = Condition::all(from.iter().chain(&to).map(|it| self.builder.active(it.component)));
+                let active = active.and(self.modes_of(component, (owner, item)));
                 self.plain_wire(&from, &to, &Hop { label: "propagation path".into(), span: item.span }, &active);
             }
+        }
+        self.note_what_is_made_inside();
+    }
+
+    fn note_what_is_made_inside(&mut self) {
+        let senders = self.wires.iter().chain(&self.own_wires).filter(|(from, _)| from.is_out);
+        let pairs = senders.flat_map(|(from, wires)| wires.iter().map(|it| (from.clone(), it.to.clone())));
+        for (inner, outer) in pairs.filter(|(_, to)| to.is_out).collect::<indexmap::IndexSet<_>>() {
+            let tokens = self.declared_tokens(&inner);
+            self.made_inside.entry(outer).or_default().extend(tokens);
         }
     }
 }
