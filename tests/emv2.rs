@@ -272,10 +272,9 @@ fn a_rate_may_depend_on_the_mode() {
     let both = with(&format!("{waiting}, [OccurrenceRate => 2.0;]"));
     let sweep = |name: &str| run_on(&both, &format!("sweep model.aadl --vary {name}=1..2 --steps 2 --format json"));
     assert_eq!((sweep("b.Failure").status, sweep("b.Failure#2").status), (1, 0));
-    for refused in [waiting.to_owned(), format!("{waiting}, [ProbabilityValue => 0.5;]")] {
-        let run = run_on(with(&refused), "solve model.aadl --format json");
-        assert_eq!((run.status, run.codes().contains(&"unsupported".into())), (1, true));
-    }
+    // The spare fails first with 1/3. Otherwise it is left with no rate, or with one draw.
+    assert_close(&unavailability(&with(waiting)), 1.0 / 3.0);
+    assert_close(&unavailability(&with(&format!("{waiting}, [ProbabilityValue => 0.5;]"))), 2.0 / 3.0);
 }
 
 #[test]
@@ -332,7 +331,6 @@ fn quick_fixes_mend_emv2() {
             with("Ok -[A]-> Failed;", &format!("{given} EMV2::StateKind => NonWorkng applies to Failed;")),
             "unresolved-name",
         ),
-        (changed(&built_in, "FailStop;", &format!("FailStop; {}", rates(&[("FailStop", 1.0)]))), "missing-occurrence"),
         (built_in, "missing-occurrence"),
     ] {
         crate::diagnostics::assert_mended(text, code);

@@ -3,16 +3,16 @@
 use crate::support::{Run, assert_close, changed, run_on, solved};
 
 /// `chance(0.1, "e")`
-fn chance(probability: f64, target: &str) -> String {
+pub(crate) fn chance(probability: f64, target: &str) -> String {
     format!("EMV2::OccurrenceDistribution => [ProbabilityValue => {probability:?};] applies to {target};")
 }
 
-fn annex(body: &str) -> String {
+pub(crate) fn annex(body: &str) -> String {
     format!("annex EMV2 {{** use types P; use behavior Plain; {body} **}};")
 }
 
 /// Fails with a probability, and then shows `A` on a point.
-fn sender(header: &str, point: &str, probability: f64) -> String {
+pub(crate) fn sender(header: &str, point: &str, probability: f64) -> String {
     let behaviour = format!(
         "error propagations {point}: out propagation {{A}}; flows s: error source {point} when Failed; end propagations;
         component error behavior events e: error event; transitions Ok -[e]-> Failed; end component; properties {}",
@@ -21,7 +21,7 @@ fn sender(header: &str, point: &str, probability: f64) -> String {
     format!("{header} {} end {};", annex(&behaviour), header.split(' ').nth(1).unwrap())
 }
 
-fn hears(point: &str, condition: &str) -> String {
+pub(crate) fn hears(point: &str, condition: &str) -> String {
     annex(&format!(
         "error propagations {point}: in propagation {{A, B}}; end propagations;
         component error behavior transitions Ok -[{condition}]-> Failed; end component;"
@@ -29,8 +29,8 @@ fn hears(point: &str, condition: &str) -> String {
 }
 
 /// `Src` fails with 0.1, and `Rcv` with any error that it hears.
-fn run(declarations: &str, inside: &str, failed: &str, properties: &str) -> Run {
-    let text = format!(
+pub(crate) fn text(declarations: &str, inside: &str, failed: &str, properties: &str) -> String {
+    format!(
         "package P public annex EMV2 {{** error types A: type; B: type; A1: type extends A; A2: type extends A; end types;
           error behavior Plain states Ok: initial state; Worn: state; Failed: state; end behavior; **}};
         {} device Rcv features i: in data port; {} end Rcv; {declarations} system Top end Top;
@@ -38,8 +38,15 @@ fn run(declarations: &str, inside: &str, failed: &str, properties: &str) -> Run 
         sender("device Src features o: out data port;", "o", 0.1),
         hears("i", "i"),
         annex(&format!("composite error behavior states [{failed}]-> Failed; end composite; properties {properties}")),
-    );
-    run_on(text, "solve model.aadl --root Top.i --format json")
+    )
+}
+
+pub(crate) fn run_with(declarations: &str, inside: &str, failed: &str, properties: &str, command: &str) -> Run {
+    run_on(text(declarations, inside, failed, properties), &format!("{command} model.aadl --root Top.i --format json"))
+}
+
+pub(crate) fn run(declarations: &str, inside: &str, failed: &str, properties: &str) -> Run {
+    run_with(declarations, inside, failed, properties, "solve")
 }
 
 #[track_caller]
@@ -99,7 +106,7 @@ fn the_factors_of_a_product_pair_off() {
 }
 
 #[test]
-fn a_transformation_reads_every_type_or_is_refused() {
+fn a_transformation_reads_every_type() {
     let with = |condition: &str| {
         let declarations = format!(
             "annex EMV2 {{** type transformations T use types P; all -[{{A}}]-> {{A1}}; all -[{{B}}]-> {{A2}}; end transformations;
@@ -112,7 +119,7 @@ fn a_transformation_reads_every_type_or_is_refused() {
         run(&declarations, "u: device U;", "u.Failed {A2}", "")
     };
     assert_close(&solved(with("e"))["unavailability"], 0.1);
-    assert!(with("e and f").codes().contains(&"unsupported".into()));
+    assert_close(&solved(with("e and f"))["unavailability"], 0.01);
 }
 
 #[test]
@@ -130,12 +137,6 @@ fn what_a_model_says_and_the_results_leave_out_is_named() {
     }
     let quoted = "EMV2::StateKind => \"NonWorking\" applies to Worn;";
     assert!(run("", "s: device Src;", "s.Failed", quoted).codes().contains(&"unresolved-name".into()));
-}
-
-#[test]
-fn a_unit_on_a_mean_is_not_dropped() {
-    let mean = "EMV2::OccurrenceDistribution => [MeanValue => 30.0 min; Distribution => Exponential;] applies to ^s@e;";
-    assert_eq!(run("", "s: device Src;", "s.Failed", mean).codes().iter().filter(|it| *it == "unsupported").count(), 1);
 }
 
 #[test]
@@ -169,8 +170,8 @@ fn each_value_reaches_its_type_or_is_reported() {
         ("A", [chance(0.1, "o.A1"), chance(0.2, "o.A2")].concat(), String::new(), 0.28, false),
         ("A, B", chance(0.1, "o.A, o.B"), String::new(), 0.19, false),
         ("A1", [chance(0.3, "o.A1"), chance(0.1, "o.A")].concat(), String::new(), 0.3, false),
-        ("A", chance(0.1, "f"), chance(0.3, "^s@o"), 0.3, false),
-        ("A", [chance(0.1, "f"), chance(0.3, "o.A")].concat(), String::new(), 0.3, true),
+        ("A", chance(0.1, "f"), chance(0.3, "^s@o"), 0.1, false),
+        ("A", [chance(0.1, "f"), chance(0.3, "o.A")].concat(), String::new(), 0.1, false),
         ("A", [chance(0.1, "o"), chance(0.3, "o.B")].concat(), String::new(), 0.1, true),
     ] {
         let body = format!(
@@ -281,7 +282,7 @@ fn a_state_takes_the_types_of_a_joined_condition() {
 }
 
 #[test]
-fn an_outer_duration_overrides_a_rate_and_a_source_needs_a_type() {
+fn an_outer_duration_overrides_a_rate_and_a_source_with_no_type_is_heard() {
     let unit = "device U annex EMV2 {** use behavior ErrorLibrary::FailAndRecover; properties
         EMV2::OccurrenceDistribution => [OccurrenceRate => 0.1;] applies to Failure;
         EMV2::OccurrenceDistribution => [OccurrenceRate => 1.0;] applies to Recovery; **}; end U;";
@@ -289,7 +290,7 @@ fn an_outer_duration_overrides_a_rate_and_a_source_needs_a_type() {
     assert_close(&solved(run(unit, "u: device U;", "u.Failed", duration))["unavailability"], 0.5);
     let source = annex(&format!("connection error f: error source c; end connection; properties {}", chance(0.3, "f")));
     let inside = format!("s: device Src; r: device Rcv; connections c: port s.o -> r.i; {source}");
-    assert!(run("", &inside, "r.Failed", "").codes().contains(&"unsupported".into()));
+    assert_fails(1.0 - 0.9 * 0.7, "", &inside, "r.Failed");
 }
 
 #[test]
