@@ -105,7 +105,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         if modes != Condition::TRUE || window.initiated.is_some() {
             initial = self.add_state(machine, "Dormant");
             let (wake, sleep) = (Self::upkeep("begin", span), Self::upkeep("suspend", span));
-            let begins = window.initiated.clone().map_or(Condition::TRUE, |it| it.and(here));
+            let begins = window.initiated.clone().unwrap_or(Condition::TRUE).and(here);
             self.react(machine, (initial, WAITING), begins.and(modes.clone()), &wake);
             self.react(machine, (WAITING, initial), !modes, &sleep);
             if let Some((spared, initiated)) = spared.zip(window.initiated) {
