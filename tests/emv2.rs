@@ -273,7 +273,7 @@ fn a_rate_may_depend_on_the_mode() {
     let sweep = |name: &str| run_on(&both, &format!("sweep model.aadl --vary {name}=1..2 --steps 2 --format json"));
     assert_eq!((sweep("b.Failure").status, sweep("b.Failure#2").status), (1, 0));
     // In the second mode the spare has its own rate of 1, or one draw.
-assert_close(&solve(&with(waiting), "")["mttf"], 1.0 / 1.5 + 1.0);
+    assert_close(&solve(&with(waiting), "")["mttf"], 1.0 / 1.5 + 1.0);
     assert_close(&unavailability(&with(&format!("{waiting}, [ProbabilityValue => 0.5;]"))), 2.0 / 3.0);
 }
 

@@ -83,6 +83,37 @@ fn a_figure_says_what_it_leaves_out() {
 }
 
 #[test]
+fn a_rate_can_be_read_as_a_probability() {
+    let got = solve(&pair(&format!("{RATE} {REPAIR}"), ""), "--as-probabilities");
+    assert_eq!(got["headline"]["kind"], "probabilities");
+    assert_close(&got["unavailability"], 1e-6);
+}
+
+#[test]
+fn a_budget_is_compared_with_its_figure_and_changes_no_number() {
+    let within_mission = (1.0 - (-1.0f64).exp()).powi(2);
+    for (of_parts, budget, options, computed, is_exceeded) in [
+        (CHANCE, "0.01; Distribution => Fixed", "", Some(0.01), false),
+        (CHANCE, "0.009; Distribution => Fixed", "", Some(0.01), true),
+        (RATE, "0.3; Distribution => Fixed", "--time 1000", Some(within_mission), true),
+        (RATE, "0.3; Distribution => Fixed", "", None, false),
+        (RATE, "5.0e-4; Distribution => Poisson", "--time 1000", Some(within_mission / 1000.0), false),
+        (RATE, "5.0e-4; Distribution => Poisson", "", Some(1.0 / 1500.0), true),
+    ] {
+        let value = format!("EMV2::OccurrenceDistribution => [ProbabilityValue => {budget};] applies to Failed;");
+        let run = run_on(pair(of_parts, &value), &format!("solve model.aadl --format json {options}"));
+        let (got, plain) = (run.json(), solve(&pair(of_parts, ""), options));
+        assert_eq!((&got["unavailability"], &got["mttf"]), (&plain["unavailability"], &plain["mttf"]));
+        match computed {
+            Some(want) => assert_close(&got["budgets"][0]["computed"], want),
+            None => assert_eq!(got["budgets"][0]["basis"], "needs a mission time"),
+        }
+        assert_eq!(run.codes().contains(&"budget-exceeded".into()), is_exceeded, "{budget} {options}");
+        assert_eq!(text(&pair(of_parts, &value), options).contains("EXCEEDED"), is_exceeded);
+    }
+}
+
+#[test]
 fn warnings_are_counted_by_kind_and_errors_are_in_full() {
     let events = changed(&pair(RATE, ""), "Mend: repair event;", "Jam: error event; Leak: error event;");
     let model = changed(&events, "-> Failed; ", "-> Failed; Working -[Jam]-> Failed; Working -[Leak]-> Failed;");

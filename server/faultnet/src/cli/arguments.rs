@@ -98,6 +98,9 @@ pub(super) struct System {
     /// Give a symbol a value, over that in faultnet.toml
     #[arg(long, value_name = "NAME=VALUE")]
     pub(super) set: Vec<String>,
+    /// Read every EMV2 value as a probability, whatever its distribution, and leave out repair, as OSATE does
+    #[arg(long)]
+    pub(super) as_probabilities: bool,
 }
 
 /// What counts as a failure.

@@ -23,6 +23,9 @@ fn of_slim(
     if !system.set.is_empty() || system.iteration.is_some() {
         return Err(session.usage("a SLIM model has no symbols and no iterations; drop `--set` and `--iteration`"));
     }
+    if system.as_probabilities {
+        return Err(session.usage("`--as-probabilities` is for EMV2 models, and this one is SLIM; drop it"));
+    }
     session.report(faultnet_model::file_diagnostics(db, *file));
     let root = match (&system.root[..], &slim_roots(db, *file)[..]) {
         _ if session.has_failed() => return Err(Stop::Failed),

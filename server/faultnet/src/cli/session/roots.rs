@@ -11,12 +11,18 @@ use crate::cli::report::shown;
 use crate::project::Problem;
 
 impl Session {
-    /// The roots that the user named; else the project's; else the only one that can be meant.
+    /// The roots of a command, read as its options say.
     pub(in crate::cli) fn roots<'db>(
         &mut self,
         snapshot: &'db Snapshot,
         system: &System,
     ) -> Result<Vec<Root<'db>>, Stop> {
+        let roots = self.chosen_roots(snapshot, system)?;
+        Ok(if system.as_probabilities { roots.into_iter().map(Root::as_probabilities).collect() } else { roots })
+    }
+
+    /// The roots that the user named; else the project's; else the only one that can be meant.
+    fn chosen_roots<'db>(&mut self, snapshot: &'db Snapshot, system: &System) -> Result<Vec<Root<'db>>, Stop> {
         let db = snapshot.db();
         let is_given = |root: &Root| self.files.contains(&root.name(db).span.file());
         let mut candidates: Vec<Root> = Root::candidates(db).into_iter().filter(is_given).collect();
