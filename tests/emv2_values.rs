@@ -229,3 +229,43 @@ fn as_probabilities_reads_a_rate_as_one_and_repairs_nothing() {
         assert_close(&solved(run_with(&unit(&body), "u: device U;", "u.Failed", "", command))["unavailability"], want);
     }
 }
+
+#[test]
+fn a_condition_that_reads_subcomponents_decides_what_goes_out() {
+    let declarations = format!(
+        "system W features o: out data port; end W; system implementation W.i subcomponents a, b: device Src;
+         connections x: port a.o -> o; y: port b.o -> o; {} end W.i;",
+        annex(
+            "error propagations o: out propagation {A}; end propagations; component error behavior propagations all -[a.o and b.o]-> o; end component;"
+        )
+    );
+    let inside = "w: system W.i; r: device Rcv; connections c: port w.o -> r.i;";
+    for command in ["solve", "solve --component w --failed o"] {
+        assert_close(&solved(run_with(&declarations, inside, "r.Failed", "", command))["unavailability"], 0.01);
+    }
+}
+
+#[test]
+fn a_condition_that_can_never_hold_leaves_the_value_on_its_port_a_cause() {
+    let body = format!(
+        "{THROUGH} end propagations; component error behavior events e: error event; transitions Ok -[e]-> Failed;
+         propagations Failed -[]-> o {{A}}; end component; properties {}",
+        chance(0.3, "o.A")
+    );
+    assert_chain(0.3, &body);
+    assert_eq!(budgets(&assert_chain(0.2, &(body + &chance(0.2, "e")))), ["u.o{A}"]);
+}
+
+#[test]
+fn an_outer_value_for_a_whole_element_overrides_one_for_a_type() {
+    let body = format!("{THROUGH} flows f: error source o {{A}}; end propagations; properties {}", chance(0.3, "f.A"));
+    assert_close(&solved(run(&unit(&body), CHAIN, "r.Failed", &chance(0.6, "^u@f")))["unavailability"], 0.6);
+}
+
+#[test]
+fn each_pair_of_an_array_connection_fails_by_itself() {
+    let source =
+        annex(&format!("connection error f: error source c {{A}}; end connection; properties {}", chance(0.5, "f")));
+    let inside = format!("s: device Src[2]; r: device Rcv[2]; connections c: port s.o -> r.i; {source}");
+    assert_close(&solved(run("", &inside, "all (r.Failed)", ""))["unavailability"], 0.55 * 0.55);
+}

@@ -12,7 +12,7 @@ from product import REPOSITORY, as_json
 
 CORPUS = Path(sys.argv[1]).resolve()
 # The errors that are the models' own, by file.
-KNOWN = {"Issue2177.aadl": "it uses the types of `Error_Library`, a package that is not in its project"}
+KNOWN = {"Issue2177.aadl": "it uses a package that is not in its project, and a transition reads its own out propagation"}
 
 
 def errors(*arguments: object) -> list[dict[str, str]]:
@@ -39,6 +39,23 @@ for standard in sorted(CORPUS.glob("standard/*.aadl")):
 
 assert not (found := errors(CORPUS, "--syntax-only")), found
 
+
+def outcome(result: dict) -> str:
+    reasons = [it for it in result["diagnostics"] if it["severity"] == "error"]
+    if "has an error model" in str(reasons):
+        return "no error model"
+    assert all(Path(it["file"]).name in KNOWN for it in reasons), reasons
+    assert "this value is left out" not in str(result["diagnostics"]), result["diagnostics"]
+    if reasons:
+        return "invalid"
+    if result["headline"]["kind"] == "not-quantified":
+        assert result["availability"] is None
+        return "no values"
+    if result["unavailability"] is None:
+        return "component figures only"
+    return "system figure, some causes with no value" if result["unvalued"] else "system figure from all causes"
+
+
 outcomes: collections.Counter[str] = collections.Counter()
 for project in sorted([*CORPUS.glob("osate-examples/*"), *CORPUS.glob("osate-fault-trees/*")]):
     assert not (found := [it for it in errors(project) if Path(it["file"]).name not in KNOWN]), found
@@ -48,13 +65,47 @@ for project in sorted([*CORPUS.glob("osate-examples/*"), *CORPUS.glob("osate-fau
         text = re.sub(r"--.*", "", file.read_text(errors="replace"))
         package = re.search(r"package\s+([\w:]+)", text, re.I)
         for name in re.findall(r"\bimplementation\s+(\w+\.\w+)", text, re.I) if has_emv2 else []:
-            result = as_json("solve", project, "--root", f"{package[1]}::{name}")
-            reasons = sorted({it["code"] for it in result["diagnostics"] if it["severity"] == "error"})
-            assert reasons or "components" in result, (name, result)
-            solved = "system measures" if result.get("unavailability") is not None else "component measures only"
-            outcomes["no error model" if "has an error model" in str(result["diagnostics"]) else ", ".join(reasons) or solved] += 1
+            outcomes[outcome(as_json("solve", project, "--root", f"{package[1]}::{name}"))] += 1
 print(dict(outcomes))
 
+
+def check(want: float, tolerance: float, project: str, root: str, *options: str) -> None:
+    got = as_json("solve", CORPUS / project, "--root", root, "--time", 10, *options)["at"][0]["unreliability"]
+    assert math.isclose(got, want, rel_tol=tolerance), (root, got, want)
+
+
+def either(*probabilities: float) -> float:
+    return -math.expm1(sum(math.log1p(-it) for it in probabilities))
+
+
+def within(*rates: float) -> float:
+    return -math.expm1(-10 * sum(rates))
+
+
 for count, want in [(2, 5.9999200003e-10), (3, 3.99997e-15), (4, 1e-20)]:
-    got = as_json("solve", CORPUS / "osate-fault-trees/issue2927", "--root", f"redundant_thing.i4_{count}")["unavailability"]
-    assert math.isclose(got, want, rel_tol=1e-9), (count, got)
+    check(want, 1e-9, "osate-fault-trees/issue2927", f"redundant_thing.i4_{count}")
+
+# OSATE's own figures. It adds where it should not, and its `or` is exclusive, so the last one is worked out here.
+for want, root, *failed in [
+    (0.104, "TMR_Archetype.impl"),
+    (0.0414, "TMR_Archetype.impl2"),
+    (0.0414, "Issue1837::top.impl"),
+    (9.79e-7, "PathProbability::main.i", "--failed", "FaultyState"),
+    (6e-8, "branchtransitions::BTCU.i"),
+    (either(0.01, 0.1 * 0.7, 0.3 * 0.2), "OR1OFProbability::S01.i", "--failed", "o{BadData}"),
+]:
+    check(want, 1e-6, "osate-fault-trees/FTATests", root, "--as-probabilities", *failed)
+
+# Closed forms. The GPS fails with its own state, the signal, the supply's source and state, the network, the unbound
+# processor, or both receivers.
+gps = either(within(0.8e-7, 0.9e-7, 3.5e-7, 3.5e-7, 2.5e-5, 2.8e-5), within(2.5e-4) ** 2)
+check(gps, 1e-9, "osate-examples/safety-tutorial", "GPS.BasicState")
+parts = either(within(2.8e-5, 2.5e-5, 3.5e-7), within(2.5e-4) ** 2)
+check(parts, 1e-9, "osate-examples/safety-tutorial", "GPS.parts_TwoSensor")
+# The brakes need the accumulator lost, and both pumps or both batteries.
+brakes = within(2.5e-5) * either(within(2.5e-5) ** 2, within(1.35e-5) ** 2)
+check(brakes, 1e-9, "osate-examples/arp4761", "impl::wbs::wbs.generic")
+# The climb control fails and the pilot errs, or it acts on a bad sensor and is not turned off; or the surface fails, or
+# both engines do.
+control = 1.3e-6 * 1e-6 + (1 - 1.3e-6) * either(1e-5, 1.1e-5) * either(1e-6, 1e-6 * 1e-3)
+check(either(control, 2e-9, 1.5e-6**2), 1e-9, "osate-examples/continuous-safety-risk-evaluation", "ac.OneSensorSpec")

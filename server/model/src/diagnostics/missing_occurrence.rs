@@ -22,10 +22,11 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
     })
 }
 
-pub(crate) fn never(span: crate::Span, name: &crate::Name, beside: Option<crate::Span>) -> Diagnostic {
+pub(crate) fn never(span: crate::Span, name: &crate::Name, types: &str, beside: Option<crate::Span>) -> Diagnostic {
+    let types = if types.is_empty() { String::new() } else { format!("{{{types}}}") };
     CODE.at(
         span,
-        format!("`{name}` has no occurrence, so it never happens. Give it an `EMV2::OccurrenceDistribution`."),
+        format!("`{name}{types}` has no occurrence, so it never happens. Give it an `EMV2::OccurrenceDistribution`."),
     )
     .with_fix(beside.map(|beside| Fix::AddDistribution { element: name.to_string(), beside }))
 }

@@ -153,15 +153,6 @@ impl<'db> Instance<'db> {
         selected.map(|it| count.and(Some(it))).collect()
     }
 
-    /// Whether a connection stands for several, between the elements of arrays.
-    pub(crate) fn joins_arrays(&self, owner: usize, key: &Key) -> bool {
-        let own = self.segments.iter().filter(|it| it.owner == owner && it.key == key);
-        let element = |end: &End| {
-            (end.component, end.feature.as_str().rfind(']').map(|at| end.feature.as_str()[..at].to_owned()))
-        };
-        own.flat_map(|it| [&it.from, &it.to].map(element)).collect::<rustc_hash::FxHashSet<_>>().len() > 2
-    }
-
     /// A call joins the caller and what it calls, both ways. One through the caller's own access feature needs nothing
     /// more than that feature's connections.
     fn add_call(&mut self, owner: usize, key: &'db Key, member: &'db Inherited<'db>) {

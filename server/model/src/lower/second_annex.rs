@@ -86,6 +86,8 @@ struct Part<'db> {
     /// The machine that its transitions move, and the one that others read; they differ if it is composite too.
     own_machine: Option<usize>,
     machine: Option<usize>,
+    /// The declared states whose value is a cause.
+    valued_states: Vec<Key>,
     /// The declared states that are always left at once.
     vanishing: FxHashSet<Key>,
     /// Its composite states as they are written, if all of them were understood.

@@ -59,8 +59,9 @@ enum Aim {
 /// The higher one wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Precedence {
-    aim: Aim,
+    is_of_element: bool,
     level: usize,
+    aim: Aim,
     is_indexed: bool,
     /// The depth of the named type in its hierarchy, and whether it is named alone and not in a set.
     nearness: (usize, bool),
@@ -189,7 +190,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let of_type = || Some((Aim::Type, nearness(association, &Key::default())?, 0));
             let (aim, nearness, index) = typed.or_else(whole).or_else(of_type)?;
             let Association { level, is_indexed, .. } = *association;
-            Some(Precedence { aim, level, is_indexed, nearness, element: Reverse(index) })
+            Some(Precedence {
+                is_of_element: aim != Aim::Type,
+                aim,
+                level,
+                is_indexed,
+                nearness,
+                element: Reverse(index),
+            })
         };
         let all = of_libraries.iter().chain(&self.parts[component].associations).rev();
         let named = all.filter(|it| it.property.name.name.is(name));

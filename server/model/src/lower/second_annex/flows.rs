@@ -31,7 +31,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let own_wires = self.own_wires.get(&point).filter(|_| arrival.is_own);
             let wires: Vec<Wire> = self.wires.get(&point).into_iter().chain(own_wires).flatten().cloned().collect();
             for wire in wires {
-                pending.extend(self.carried(&wire, &arrival).into_iter().map(|it| (wire.to.clone(), it)));
+                pending.extend(self.carried(&point, &wire, &arrival).into_iter().map(|it| (wire.to.clone(), it)));
             }
             if point.is_out {
                 self.note_undeclared(&point, &arrival.token);
@@ -49,15 +49,16 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     }
 
     /// What an arrival is at the far end of a wire.
-    fn carried(&mut self, wire: &Wire<'db>, arrival: &Arrival<'db>) -> Vec<Arrival<'db>> {
+    fn carried(&mut self, from: &Point, wire: &Wire<'db>, arrival: &Arrival<'db>) -> Vec<Arrival<'db>> {
         let moved = Arrival {
             hops: [&arrival.hops[..], &wire.hops].concat(),
-            active: arrival.active.and_new(&wire.active),
+            active: arrival.active.and_new(&wire.active).and_new(&self.gets_out(from, &arrival.token, &wire.exits)),
             port: wire.port.clone(),
             is_own: false,
             ..arrival.clone()
         };
         let sent = match wire.transformations {
+            _ if moved.active.is_false() => Vec::new(),
             Some(transformations) => self.transformed_on_connection(transformations, wire, moved),
             None => vec![moved],
         };

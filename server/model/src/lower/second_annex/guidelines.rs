@@ -15,6 +15,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     fn entered_states(&self, component: usize) -> FxHashSet<Key> {
         let mut entered: FxHashSet<Key> =
             self.parts[component].states.iter().take(1).map(|it| it.state.clone()).collect();
+        let valued = self.parts[component].valued_states.iter();
+        entered.extend(valued.cloned());
         let rules = [RuleKind::Transition, RuleKind::Composite].map(|it| self.rules(component, it)).concat();
         let mut known = 0;
         while std::mem::replace(&mut known, entered.len()) < entered.len() {

@@ -34,8 +34,24 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             && self.matches(token, from, &typed.types)
     }
 
-    fn is_read_by(&mut self, (from, _): Held<'db>, rule: &'db ErrorRule, point: &Point, token: &Token<'db>) -> bool {
-        rule.atoms().into_iter().any(|it| self.reads(from, it, point, token))
+    /// Whether a rule of a component reads a type at a point of its own, or of a subcomponent.
+    fn is_read_by(
+        &mut self,
+        component: usize,
+        (held, rule): (Held<'db>, &'db ErrorRule),
+        point: &Point,
+        token: &Token<'db>,
+    ) -> bool {
+        let (from, _) = held;
+        rule.atoms().into_iter().any(|atom| {
+            if point.component == component {
+                return self.reads(from, atom, point, token);
+            }
+            let is_error = !hir::is_no_error(&atom.types);
+            is_error
+                && self.points_read(component, held, atom).contains(point)
+                && self.matches(token, from, &atom.types)
+        })
     }
 
     /// The types that leave a path when one enters it.
@@ -129,14 +145,14 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     /// When an outgoing condition for `out` takes the place of a path. It does so if it reads what has come in, or if
     /// a transition reads that and leads to a state in which the condition sends what the path would.
     fn covered(&mut self, point: &Point, token: &Token<'db>, out: &Point, leaving: &[Token<'db>]) -> When {
-        let (component, mut covers) = (point.component, Vec::new());
+        let (component, mut covers) = (out.component, Vec::new());
         for (held, rule) in self.rules(component, RuleKind::Outgoing) {
             let Some((target, _)) = rule.branches.first() else { continue };
             if !self.points(component, &target.path, true).contains(out) {
                 continue;
             }
             let modes = self.modes_of(component, held);
-            if self.is_read_by(held, rule, point, token) {
+            if self.is_read_by(component, (held, rule), point, token) {
                 covers.push(modes);
                 continue;
             }
@@ -150,12 +166,31 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                     .branches
                     .iter()
                     .any(|(to, _)| !to.path.is_empty() && path_key(&to.path) == path_key(&state.path));
-                if leads_there && self.is_read_by(other, transition, point, token) {
+                if leads_there && self.is_read_by(component, (other, transition), point, token) {
                     covers.push(modes.clone().and(self.modes_of(component, other)));
                 }
             }
         }
         self.simplified(Condition::any(covers))
+    }
+
+    /// When a type from `sender` gets out through the out propagations of the components around it, innermost first.
+    pub(super) fn gets_out(&mut self, sender: &Point, token: &Token<'db>, exits: &[Point]) -> When {
+        let mut open = Vec::new();
+        for (index, exit) in exits.iter().enumerate() {
+            for inner in [sender].into_iter().chain(&exits[..index]).filter(|it| it.component != exit.component) {
+                let covered = self.covered(inner, token, exit, std::slice::from_ref(token));
+                if let Some((_, declared)) = self.declaration(exit).filter(|_| !covered.is_false()) {
+                    let (outer, inner) = (self.label(exit.component), self.label(inner.component));
+                    let text = format!(
+                        "an outgoing condition of `{outer}` decides what becomes of the errors that `{inner}` sends here"
+                    );
+                    self.builder.assume(declared.span, text);
+                }
+                open.push(!covered);
+            }
+        }
+        Condition::all(open)
     }
 
     fn along_path(
@@ -216,7 +251,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 ItemKind::Sink(typed) if self.reads(from, typed, point, token) => {
                     sinks.push(self.modes_of(component, held))
                 }
-                ItemKind::Rule(_, rule) => is_used |= self.is_read_by(held, rule, point, token),
+                ItemKind::Rule(_, rule) => is_used |= self.is_read_by(component, (held, rule), point, token),
                 _ => {}
             }
         }

@@ -26,6 +26,8 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             ]
         }));
         let hops: Vec<Hop> = segments().map(|it| it.hop()).collect();
+        let exits = segments().filter(|it| it.is_inside(&it.to)).flat_map(|it| self.points_at(&it.to, true));
+        let exits: Vec<Point> = exits.collect();
         let wire = |to: &Point| {
             let mut ends = instance.ends(route).skip(*stretch.start());
             let end = ends.find(|it| it.component == to.component && to.name.covers(&it.feature));
@@ -33,6 +35,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 port: end.map(|it| it.feature.clone()),
                 to: to.clone(),
                 hops: hops.clone(),
+                exits: exits.clone(),
                 active: active.clone(),
                 transformations: None,
                 is_contributor: false,
@@ -158,9 +161,9 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let instance = self.builder.instance;
         let segment = &instance.segments[route.segments[position]];
         let to = |last: usize| position.min(last)..=position.max(last);
-        let adding = |wire: Wire<'db>| Wire { transformations, is_contributor: true, ..wire };
+        let adding = |wire: Wire<'db>| Wire { transformations, is_contributor: true, exits: Vec::new(), ..wire };
         for (last, points) in receivers {
-            self.wire_along(route, to(*last), &[Point::of_connection(segment.owner, segment.key)], points, adding);
+            self.wire_along(route, to(*last), &[Point::of_connection(segment)], points, adding);
         }
         for binding in
             instance.bindings.iter().filter(|it| it.bound == Bound::Member(segment.owner, segment.key.clone()))
@@ -174,6 +177,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             let is_bound = self.builder.binding_active(binding);
             let bound = |wire: Wire<'db>| Wire {
                 hops: vec![binding.hop.clone()],
+                exits: Vec::new(),
                 active: wire.active.and(is_bound.clone()),
                 ..wire
             };

@@ -91,26 +91,26 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         let tokens = if on.types.is_some() { self.tokens(from, &on.types) } else { vec![Token::new()] };
         let own =
             instance.segments.iter().filter(|it| it.owner == component && (on.path.is_empty() || *it.key == wanted));
-        let keys: IndexSet<_> = own.map(|it| it.key).collect();
-        if keys.iter().any(|key| instance.joins_arrays(component, key)) {
-            self.builder.assume(item.span, "this error strikes all the elements of the connection together".into());
-        }
+        let points: IndexSet<Point> = own.map(Point::of_connection).collect();
         if on.types.is_none() {
             self.builder
                 .assume(item.span, "this names no type, so it is received as all that the receiver declares".into());
         }
-        keys.into_iter().map(|key| vec![(Point::of_connection(component, key), tokens.clone())]).collect()
+        points.into_iter().map(|point| vec![(point, tokens.clone())]).collect()
     }
 
-    /// What conditions, sources with a state, paths and subcomponents make at the component's out propagations.
+    /// What conditions, sources with a state, paths and subcomponents make at the component's out propagations. A
+    /// condition that lacks the values to ever hold makes nothing.
     fn made_otherwise(&mut self, component: usize) -> Made<'db> {
         let mut made = Made::default();
         for held @ (_, item) in self.items(component) {
             let targets = match &item.kind {
-                ItemKind::Source { out, when: Some(state) } if !state.path.is_empty() => {
+                ItemKind::Source { out, when: Some(state) }
+                    if !state.path.is_empty() && self.can_be_in(component, state) =>
+                {
                     self.targets(component, held, out)
                 }
-                ItemKind::Rule(RuleKind::Outgoing, rule) => {
+                ItemKind::Rule(RuleKind::Outgoing, rule) if self.can_hold(component, rule) => {
                     rule.branches.iter().flat_map(|(target, _)| self.targets(component, held, target)).collect()
                 }
                 ItemKind::Flow { .. } => self.made_by_path(component, held),
@@ -140,7 +140,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             for source in each.into_iter().map(|targets| OpenSource { held, name, targets }) {
                 for (event, targets) in self.causes_of_source(component, &source, TypeValues::Skip) {
                     match (state, &event.occurrence) {
-                        (Some(state), Some(_)) if self.has_cause(component, &path_key(&state.path)) => {
+                        (Some(state), Some(_)) if self.can_be_in(component, state) => {
                             let points = targets.into_iter().map(|(point, _)| point).collect();
                             self.note_budget(component, event, Budgeted::Points(points));
                         }

@@ -8,7 +8,7 @@ use super::triggers::{Step, Trigger};
 use super::types::Token;
 use super::{SecondAnnex, TypedState};
 use crate::dependability::{Condition, Expression, Number, complete_draws};
-use crate::hir::{ErrorRule, ItemKind, RuleKind, path_key};
+use crate::hir::{ErrorRule, ItemKind, RuleKind, Typed, path_key};
 use crate::name::Key;
 use crate::scope::Held;
 
@@ -52,8 +52,23 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
             || !self.rules_into(component, RuleKind::Composite, state, tokens).is_empty()
     }
 
-    /// Whether the model says how a state comes about: as above, by a value of its own, or by a propagation.
-    pub(super) fn has_cause(&mut self, component: usize, state: &Key) -> bool {
+    /// Whether the values that the model has can make an outgoing condition hold.
+    pub(super) fn can_hold(&mut self, component: usize, rule: &'db ErrorRule) -> bool {
+        let view = &self.parts[component].view;
+        let events: Option<Vec<Held>> =
+            rule.atoms().iter().map(|it| view.named(&path_key(&it.path), ItemKind::is_event)).collect();
+        let lacks_values = events
+            .is_some_and(|all| !all.is_empty() && all.into_iter().all(|it| self.values_of(component, it).is_empty()));
+        !lacks_values && rule.source.as_ref().is_none_or(|it| self.can_be_in(component, it))
+    }
+
+    /// Whether a state is initial, or the model says how it comes about: as above, by its own value, or by a propagation.
+    pub(super) fn can_be_in(&mut self, component: usize, state: &Typed) -> bool {
+        let (state, is_any) = (&path_key(&state.path), state.path.is_empty());
+        let is_initial = |kind: &ItemKind| matches!(kind, ItemKind::State { is_initial: true, .. });
+        if is_any || self.parts[component].view.named(state, is_initial).is_some() {
+            return true;
+        }
         let transitions = self.rules_into(component, RuleKind::Transition, state, &[]);
         let view = &self.parts[component].view;
         let mut atoms = transitions.iter().flat_map(|(_, rule)| rule.atoms());
@@ -76,6 +91,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 }
                 let to =
                     self.state_index(component, TypedState { state: name.key.clone(), tokens: value.tokens.clone() });
+                self.parts[component].valued_states.push(name.key.clone());
                 let (events, branches) = (&mut self.parts[component].events, vec![(to, Expression::from(1))]);
                 steps.push(Step {
                     held,

@@ -35,7 +35,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
                 .for_each(|&it| readers.entry((step.from, it)).or_default().push(step));
         }
         let remembered = self.remembered_events(component);
-        self.list_unvalued_events(component, &readers, &remembered, steps);
+        self.list_unvalued_events(component, &readers, &remembered);
         let recorders = self.add_events(component, &readers, &remembered, steps);
         let Some(machine) = self.parts[component].own_machine else { return };
 
@@ -60,17 +60,10 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
     }
 
     /// An event needs no value if the states that it leads to have one, or a composite rule.
-    fn list_unvalued_events(
-        &mut self,
-        component: usize,
-        readers: &Readers<'_, 'db>,
-        remembered: &BTreeSet<usize>,
-        steps: &[Step<'db>],
-    ) {
+    fn list_unvalued_events(&mut self, component: usize, readers: &Readers<'_, 'db>, remembered: &BTreeSet<usize>) {
         let part = &self.parts[component];
         let composite = self.rules(component, RuleKind::Composite);
-        let valued = steps.iter().filter(|it| it.held.1.kind.is_state()).flat_map(|it| &it.branches);
-        let mut explained: Vec<_> = valued.map(|(to, _)| part.states[*to].state.clone()).collect();
+        let mut explained = part.valued_states.clone();
         explained.extend(composite.iter().flat_map(|(_, rule)| &rule.branches).map(|(to, _)| path_key(&to.path)));
         let is_explained = |step: &&Step| {
             step.branches

@@ -24,6 +24,11 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         // The property goes beside the declaration, or else into the component's newest subclause.
         let subclauses = self.builder.instance.lineage(component).filter_map(|it| scope::emv2_of(db, it)?.uses.first());
         let beside = if span == name.span { Some(span) } else { subclauses.last().map(|(_, used)| used.span()) };
-        self.builder.out.findings.report(missing_occurrence::never(span, name, beside));
+        self.builder.out.findings.report(missing_occurrence::never(
+            span,
+            name,
+            &self.type_names(&event.tokens),
+            beside,
+        ));
     }
 }

@@ -4,7 +4,7 @@ use super::types::Token;
 use super::{Point, SecondAnnex};
 use crate::dependability::{Condition, Hop};
 use crate::hir::{self, ItemKind, path_key};
-use crate::instance::{Bound, End};
+use crate::instance::{Bound, End, Segment};
 use crate::items::Declaration;
 use crate::lower::When;
 use crate::name::{Key, Name};
@@ -17,6 +17,8 @@ pub(super) struct Wire<'db> {
     pub(super) port: Option<Key>,
     pub(super) hops: Vec<Hop>,
     pub(super) active: When,
+    /// The out propagations that it passes or ends at on its way up.
+    pub(super) exits: Vec<Point>,
     /// The transformations of a connection, and whether the wire brings what the connection itself adds.
     pub(super) transformations: Option<Transformations<'db>>,
     pub(super) is_contributor: bool,
@@ -32,9 +34,13 @@ pub(super) struct Transformations<'db> {
 }
 
 impl Point {
-    /// Where the errors of a connection itself start.
-    pub(super) fn of_connection(owner: usize, connection: &Key) -> Point {
-        Point { component: owner, name: Key::new("#").dot(connection), is_out: true }
+    /// Where the errors of a connection itself start. Between arrays, each pair of elements has its own.
+    pub(super) fn of_connection(segment: &Segment) -> Point {
+        Point {
+            component: segment.owner,
+            name: Key::new(&format!("#{}", segment.pair.unwrap_or(0))).dot(segment.key),
+            is_out: true,
+        }
     }
 }
 
@@ -110,6 +116,7 @@ impl<'db> SecondAnnex<'_, '_, 'db> {
         self.wire(from, to, |to| Wire {
             to,
             port: None,
+            exits: Vec::new(),
             hops: vec![hop.clone()],
             active: active.clone(),
             transformations: None,

@@ -26,7 +26,7 @@ impl<'db> Legality<'_, 'db> {
             let Some(name) = &item.name else { continue };
             let (first, earlier) = *declared.entry(&name.key).or_insert((name, item));
             // Two of one kind are reported with the other names.
-            if scope::identity(earlier) != scope::identity(item) {
+            if scope::identity_across_modes(earlier) != scope::identity_across_modes(item) {
                 let report = if is_library { duplicate_name::between } else { duplicate_name::of_two_kinds };
                 self.found.push(report(name, first));
             }
