@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use config::{CONFIG_FILE, Config};
-use faultnet_ide::{Project, Snapshot};
+use faultnet_analysis::{Project, Snapshot};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Database, File};
 use rustc_hash::FxHashSet;

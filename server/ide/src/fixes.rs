@@ -24,7 +24,7 @@ pub struct QuickFix {
 
 /// The fixes of a finding, the likeliest first and the silencing last.
 pub fn quick_fixes(snapshot: &Snapshot, finding: &Finding) -> Vec<QuickFix> {
-    let mut fixes: Vec<QuickFix> = finding.fixes.iter().filter_map(|fix| realised(snapshot, finding, fix)).collect();
+    let mut fixes: Vec<QuickFix> = finding.fixes().iter().filter_map(|fix| realised(snapshot, finding, fix)).collect();
     if finding.can_be_silenced {
         let source = Source::new(snapshot, finding.location.file);
         let edit = source.line_above(finding.location.range.start(), &format!("-- faultnet: allow {}", finding.code));

@@ -1,12 +1,10 @@
 //! A second database in which to try out a text without cancelling anything or showing it to anyone.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use faultnet_model::{Database, File, ProjectFolders, files};
+use faultnet_analysis::Texts;
+use faultnet_model::{Database, File, ProjectFolders};
 use rustc_hash::FxHashMap;
-
-use crate::Snapshot;
 
 /// It is kept between uses, so it too computes only what has changed.
 #[derive(Default)]
@@ -14,22 +12,6 @@ pub struct Scratch {
     pub(crate) database: Database,
     files: FxHashMap<PathBuf, File>,
     folders: Vec<ProjectFolders>,
-}
-
-/// The texts of a workspace, which need no snapshot.
-#[derive(Clone)]
-pub struct Texts {
-    pub(crate) files: Vec<(PathBuf, Arc<str>)>,
-    folders: Vec<ProjectFolders>,
-}
-
-impl Snapshot {
-    pub fn texts(&self) -> Texts {
-        let db = self.db();
-        let own = files(db).iter().filter(|file| !file.is_builtin(db));
-        let folders = self.projects.iter().map(crate::Project::folders).collect();
-        Texts { files: own.map(|file| (file.path(db).clone(), file.text(db).clone())).collect(), folders }
-    }
 }
 
 impl Scratch {

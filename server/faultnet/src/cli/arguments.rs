@@ -116,8 +116,12 @@ pub(super) struct Failure {
 }
 
 impl Failure {
-    pub(super) fn question(&self) -> faultnet_ide::Question {
-        faultnet_ide::Question { failed: self.failed.clone(), component: self.component.clone(), ..Default::default() }
+    pub(super) fn question(&self) -> faultnet_analysis::Question {
+        faultnet_analysis::Question {
+            failed: self.failed.clone(),
+            component: self.component.clone(),
+            ..Default::default()
+        }
     }
 }
 

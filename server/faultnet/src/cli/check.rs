@@ -1,6 +1,6 @@
 //! `faultnet check`
 
-use faultnet_ide::{Checked, file_findings};
+use faultnet_analysis::{Checked, file_findings};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Root, syntax_diagnostics};
 
@@ -20,7 +20,7 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
         let roots: Vec<Root> =
             Root::checked(db).into_iter().filter(|root| files.contains(&root.name(db).span.file())).collect();
         let checked = roots.iter().filter_map(|&root| Checked::new(&snapshot, root));
-        let limits = faultnet_ide::Settings::default().limits;
+        let limits = faultnet_analysis::Settings::default().limits;
         let explored: Vec<_> =
             progress::watched(limits, |control| checked.flat_map(|it| it.diagnostics(control)).collect());
         session.reports.extend(

@@ -1,6 +1,6 @@
 //! `faultnet iterations`
 
-use faultnet_ide::{Evaluation, NetView};
+use faultnet_analysis::{Evaluation, NetView};
 use faultnet_model::diagnostics::Severity;
 use serde_json::json;
 

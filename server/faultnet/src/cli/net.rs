@@ -1,7 +1,7 @@
 //! `faultnet net`
 
 use clap::ValueEnum;
-use faultnet_ide::{Evaluation, Format, NetView};
+use faultnet_analysis::{Evaluation, Format, NetView};
 
 use super::arguments::{Net, NetFormat};
 use super::report::Place;

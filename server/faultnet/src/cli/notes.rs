@@ -1,7 +1,7 @@
 //! What stands after a result: caveats, causes with no value, assumptions and warnings, each kept short.
 
-use faultnet_ide::figures::counted;
-use faultnet_ide::{Caveat, Unvalued};
+use faultnet_analysis::figures::counted;
+use faultnet_analysis::{Caveat, Unvalued};
 use faultnet_model::dependability::Assumption;
 use faultnet_model::{Db, Span};
 use indexmap::{IndexMap, IndexSet};

@@ -1,6 +1,6 @@
 //! Line plots as SVG.
 
-use faultnet_ide::figures;
+use faultnet_analysis::figures;
 use quick_xml::escape::escape;
 
 const COLOURS: [&str; 8] = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];

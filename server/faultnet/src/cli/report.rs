@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use faultnet_ide::Finding;
+use faultnet_analysis::Finding;
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Db, Location};
 use line_index::{LineIndex, WideEncoding};

@@ -42,8 +42,9 @@ impl Session {
         let snapshot = self.workspace.snapshot();
         let identity = |it: &Report| (it.message.clone(), it.place.as_ref().map(|it| (it.file.clone(), it.start)));
         let mut known: rustc_hash::FxHashSet<_> = self.reports.iter().map(identity).collect();
-        let reports =
-            faultnet_ide::findings(&snapshot, diagnostics).into_iter().map(|it| Report::of_finding(snapshot.db(), it));
+        let reports = faultnet_analysis::findings(&snapshot, diagnostics)
+            .into_iter()
+            .map(|it| Report::of_finding(snapshot.db(), it));
         self.reports.extend(reports.filter(|it| known.insert(identity(it))));
     }
 

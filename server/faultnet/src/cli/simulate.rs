@@ -1,6 +1,6 @@
 //! `faultnet simulate`
 
-use faultnet_ide::{Experiment, Simulation, Snapshot, figures};
+use faultnet_analysis::{Experiment, Simulation, Snapshot, figures};
 use faultnet_model::{File, is_slim, listed, slim_roots};
 use faultnet_sim::{Estimate, Precision, Strategy};
 use serde_json::{Value, json};

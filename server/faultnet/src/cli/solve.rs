@@ -3,7 +3,7 @@
 mod tables;
 mod text;
 
-use faultnet_ide::{AtTime, Question, Results, Snapshot};
+use faultnet_analysis::{AtTime, Question, Results, Snapshot};
 use faultnet_markov::{Reductions, Times};
 use faultnet_model::Root;
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 //! `faultnet sweep`
 
-use faultnet_ide::{ModelKind, Question, Results, SubjectMeasures, figures};
+use faultnet_analysis::{ModelKind, Question, Results, SubjectMeasures, figures};
 use faultnet_markov::Times;
 use serde_json::{Value, json};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use faultnet_ide::{Checked, Evaluation, Measured, Question};
+use faultnet_analysis::{Checked, Evaluation, Measured, Question};
 use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::diagnostics::Diagnostic;
 use faultnet_model::{File, Root};

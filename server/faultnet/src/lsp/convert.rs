@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ::line_index::{LineIndex, WideEncoding};
-use faultnet_ide::{Position, Snapshot};
+use faultnet_analysis::Snapshot;
+use faultnet_ide::Position;
 use faultnet_model::{Db, File, Location, Span, files, line_index};
 use faultnet_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;

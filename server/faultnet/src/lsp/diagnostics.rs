@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 
-use faultnet_ide::{Finding, file_findings};
+use faultnet_analysis::{Finding, file_findings};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{File, files};
 use tower_lsp::jsonrpc::{ErrorCode, Result};

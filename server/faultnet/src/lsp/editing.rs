@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use faultnet_ide::{Edit, Rename, completions, file_findings, quick_fixes};
+use faultnet_analysis::file_findings;
+use faultnet_ide::{Edit, Rename, completions, quick_fixes};
 use faultnet_model::{File, index_lines};
 use faultnet_syntax::{TextRange, TextSize};
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! The requests behind the measures view. docs/protocol.md describes their JSON.
 
-use faultnet_ide::{Evaluation, Question, Results, SubjectMeasures};
+use faultnet_analysis::{Evaluation, Question, Results, SubjectMeasures};
 use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use indexmap::IndexMap;
@@ -103,7 +103,7 @@ impl Server {
             it.chosen()?.sensitivities(&brief(), budget(it.chosen()?, solving.unlimited, control))
         };
         self.evaluate(solving.target, "Ranking the rates", compute, |view, (ranked, measure)| {
-            let entry = |it: &faultnet_ide::Sensitivity| {
+            let entry = |it: &faultnet_analysis::Sensitivity| {
                 json!({
                     "name": it.name,
                     "value": it.value,

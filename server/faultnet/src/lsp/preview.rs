@@ -3,8 +3,8 @@
 
 use std::path::PathBuf;
 
+use faultnet_analysis::NetView;
 use faultnet_gspn::export;
-use faultnet_ide::NetView;
 use faultnet_markov::Control;
 use faultnet_model::Iteration;
 use serde_json::{Value, json};

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use faultnet_ide::{Experiment, Question, Simulation};
+use faultnet_analysis::{Experiment, Question, Simulation};
 use faultnet_model::diagnostics::{Diagnostic, Severity, not_converged};
 use faultnet_model::{is_slim, slim_roots};
 use faultnet_sim::{Precision, Strategy};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use faultnet_ide::{Evaluation, findings};
+use faultnet_analysis::{Evaluation, findings};
 use faultnet_markov::{Control, Progress};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{File, Iteration, Root};

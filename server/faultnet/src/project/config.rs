@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use faultnet_ide::{Settings, TimeUnit};
+use faultnet_analysis::{Settings, TimeUnit};
 use faultnet_model::dependability::Number;
 use faultnet_model::diagnostics::{CODES, Severity};
 use faultnet_model::{Key, listed, nearest_name};
@@ -224,7 +224,7 @@ impl Reader<'_> {
 
 impl Config {
     /// The faults of a configuration file, with the parameters that no model uses.
-    pub(crate) fn all_problems(&self, snapshot: &faultnet_ide::Snapshot) -> Vec<Problem> {
+    pub(crate) fn all_problems(&self, snapshot: &faultnet_analysis::Snapshot) -> Vec<Problem> {
         let symbols = if self.parameter_names.is_empty() { Vec::new() } else { faultnet_model::symbols(snapshot.db()) };
         let unused = self.parameter_names.iter().filter(|(name, _)| !symbols.iter().any(|it| it.key == Key::new(name)));
         let advised = unused.map(|(name, problem)| {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use faultnet_ide::{Evaluation, Question, Snapshot};
+use faultnet_analysis::{Evaluation, Question, Snapshot};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{
     File, Key, Root, file_diagnostics, files, is_slim, listed, nearest_name, slim_roots, syntax_diagnostics,

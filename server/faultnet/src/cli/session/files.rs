@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use faultnet_ide::Snapshot;
+use faultnet_analysis::Snapshot;
 use faultnet_model::file_diagnostics;
 
 use super::Session;

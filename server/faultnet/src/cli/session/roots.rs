@@ -1,6 +1,6 @@
 //! Chooses the systems that a command is about.
 
-use faultnet_ide::Snapshot;
+use faultnet_analysis::Snapshot;
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Root, file_diagnostics, nearest_name};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faultnet_ide::{Evaluation, Settings, Snapshot};
+use faultnet_analysis::{Evaluation, Settings, Snapshot};
 use faultnet_model::dependability::Number;
 use faultnet_model::{Key, Root, listed, nearest_name};
 

@@ -1,7 +1,7 @@
 //! The tables below the system's figures: out propagations, budgets and components.
 
-use faultnet_ide::figures::{self, counted};
-use faultnet_ide::{BudgetCheck, Figure, ModelKind, Results, SubjectMeasures};
+use faultnet_analysis::figures::{self, counted};
+use faultnet_analysis::{BudgetCheck, Figure, ModelKind, Results, SubjectMeasures};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::cli::report::Place;

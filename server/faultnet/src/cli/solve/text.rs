@@ -1,7 +1,7 @@
 //! The results of `faultnet solve` for people: the figures that suit the model, then what to know about them.
 
-use faultnet_ide::figures::{self, counted};
-use faultnet_ide::{Accuracy, Figure, ModelKind, Results};
+use faultnet_analysis::figures::{self, counted};
+use faultnet_analysis::{Accuracy, Figure, ModelKind, Results};
 use indexmap::IndexMap;
 
 use super::{Solved, at_time, tables};

@@ -3,7 +3,7 @@
 use faultnet_model::diagnostics::{Diagnostic, Fix, Severity, invalid_occurrence, missing_parameter};
 use faultnet_model::{File, Location, Root, file_diagnostics, line_index};
 
-use crate::Snapshot;
+use crate::snapshot::Snapshot;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
@@ -14,7 +14,14 @@ pub struct Finding {
     pub location: Location,
     pub message: String,
     pub related: Vec<(Location, String)>,
-    pub(crate) fixes: Vec<Fix>,
+    fixes: Vec<Fix>,
+}
+
+impl Finding {
+    /// The ways to mend it, which the editor turns into edits.
+    pub fn fixes(&self) -> &[Fix] {
+        &self.fixes
+    }
 }
 
 /// Places diagnostics, and drops the silenced ones.
@@ -68,7 +75,7 @@ fn is_silenced_here(snapshot: &Snapshot, location: Location, code: &str) -> bool
 }
 
 /// The findings that need the project's parameter values. Until numbers are asked for, a missing value is a note.
-pub(crate) fn parameter_diagnostics(snapshot: &Snapshot, root: Root) -> Vec<Diagnostic> {
+fn parameter_diagnostics(snapshot: &Snapshot, root: Root) -> Vec<Diagnostic> {
     let (model, settings) = (root.model(snapshot.db()), snapshot.settings(root.name(snapshot.db()).span.file()));
     let mut found = missing_parameter::check(&model, &settings.parameters);
     for diagnostic in &mut found {

@@ -3,55 +3,11 @@
 use faultnet_markov::{Measures, Solution};
 use faultnet_model::dependability::{Cause, Machine, Model};
 use faultnet_model::listed;
-use serde::Serialize;
 
-use super::failed_class::FailedClass;
-use super::{Evaluation, Results, SubjectMeasures};
+use crate::evaluation::Evaluation;
+use crate::failed_class::FailedClass;
 use crate::figures::{self, counted};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum ModelKind {
-    /// Failures end, and come again.
-    Repairable,
-    /// There are rates, and in the long run no failure ends.
-    NotRepaired,
-    /// There are fixed probabilities only, so time plays no part.
-    Probabilities,
-    /// No cause has a value.
-    NotQuantified,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Headline {
-    pub kind: ModelKind,
-    /// The one that matters most comes first. There are none if nothing is quantified or counts as failed.
-    pub figures: Vec<Figure>,
-    pub caveats: Vec<Caveat>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Figure {
-    /// The key of the measure in the results, or in their entry for `time`.
-    pub measure: &'static str,
-    pub time: Option<f64>,
-    pub value: Option<f64>,
-    pub label: String,
-    /// The value as people read it, or why there is none.
-    pub text: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Caveat {
-    pub code: &'static str,
-    /// A few words of the message.
-    pub brief: String,
-    pub message: String,
-}
+use crate::results::{Caveat, Figure, Headline, ModelKind, Results, SubjectMeasures};
 
 fn has_delays(model: &Model) -> bool {
     model.occurrences().any(|(.., it)| it.probability().is_none())
@@ -74,7 +30,7 @@ fn has_repair(model: &Model) -> bool {
 
 impl ModelKind {
     /// What the subject does decides, since parts that are repaired can still make a system that ends up failed.
-    pub(super) fn of(model: &Model, solution: &Solution, subject: Option<&Measures>) -> ModelKind {
+    pub(crate) fn of(model: &Model, solution: &Solution, subject: Option<&Measures>) -> ModelKind {
         if !has_first_cause(model) && solution.states <= solution.parts {
             return ModelKind::NotQuantified;
         }
@@ -154,14 +110,14 @@ impl Results {
 
 impl Caveat {
     /// The message is the brief with something before and after it.
-    pub(super) fn new(code: &'static str, before: &str, brief: impl Into<String>, after: &str) -> Caveat {
+    pub(crate) fn new(code: &'static str, before: &str, brief: impl Into<String>, after: &str) -> Caveat {
         let brief = brief.into();
         Caveat { code, message: format!("{before}{brief}{after}"), brief }
     }
 }
 
 impl Headline {
-    pub(super) fn new(
+    pub(crate) fn new(
         evaluation: &Evaluation,
         kind: ModelKind,
         class: &FailedClass,

@@ -1,13 +1,14 @@
 //! What only the state space can show: races, endless instants, dead transitions and absorbing states.
 
 use faultnet_gspn::{MachineKind, Net, PlaceRole, Rule};
-use faultnet_markov::{Control, EndlessInstant, Failure, Limits, Race, Values, validate};
-use faultnet_model::diagnostics::{Diagnostic, absorbing_state, dead_transition, race, vanishing_loop};
+use faultnet_markov::{Control, Failure, Limits, Values, validate};
+use faultnet_model::diagnostics::{Diagnostic, absorbing_state, dead_transition};
 use faultnet_model::{Root, Span};
 use serde::Serialize;
 
-use super::Evaluation;
-use crate::Snapshot;
+use crate::evaluation::Evaluation;
+use crate::snapshot::Snapshot;
+use crate::traces::{raced, told};
 
 /// A way through the net that the token game can replay. Transitions are given by their `origin`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,26 +25,6 @@ pub struct Inspection {
     pub traces: Vec<Trace>,
     /// Whether all states were seen, which also shows that the net is bounded.
     pub is_complete: bool,
-}
-
-/// The transitions that stand for something the modeller wrote.
-fn told(net: &Net, transitions: &[usize]) -> Vec<(Span, String)> {
-    let is_told = |rule: Rule| !rule.is_bookkeeping() || rule == Rule::NoPropagation;
-    transitions
-        .iter()
-        .map(|&it| &net.transitions[it])
-        .filter(|it| is_told(it.rule))
-        .map(|it| (it.span, it.description.clone()))
-        .collect()
-}
-
-pub(super) fn endless(net: &Net, endless: &EndlessInstant, fallback: Span) -> Diagnostic {
-    vanishing_loop::at(told(net, &endless.way), told(net, &endless.cycle), fallback)
-}
-
-pub(super) fn raced(net: &Net, race: &Race, fallback: Span) -> Diagnostic {
-    let rivals = race.rivals.iter().map(|&it| (net.transitions[it].span, net.transitions[it].description.clone()));
-    race::at(told(net, &race.way), rivals.collect(), fallback)
 }
 
 impl Evaluation {

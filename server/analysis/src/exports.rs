@@ -5,7 +5,8 @@ use faultnet_gspn::{ArcKind, Net, PlainNet};
 use faultnet_markov::{Control, Failure, Limits, StateSpace, Values};
 use faultnet_model::diagnostics::{Diagnostic, missing_parameter, unsupported};
 
-use super::{Evaluation, inspection};
+use crate::evaluation::Evaluation;
+use crate::traces;
 
 /// The largest chain that is written as a net for a format with no priorities.
 const MOST_STATES_AS_PLACES: usize = 5000;
@@ -81,7 +82,7 @@ impl Evaluation {
 
     fn chain(&self, net: &Net, control: Control, races: &mut Vec<Diagnostic>) -> Result<Chain, Failure> {
         let space = StateSpace::new(net, &Values::new(net, &self.settings.parameters)?, control)?;
-        races.extend(space.races().iter().map(|race| inspection::raced(net, race, self.model.root.span)));
+        races.extend(space.races().iter().map(|race| traces::raced(net, race, self.model.root.span)));
         let rows = (0..space.len()).map(|state| space.successors(state)).collect();
         Ok(Chain {
             initial: space.initial(),

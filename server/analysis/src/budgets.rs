@@ -1,35 +1,19 @@
 //! Compares a budget with the figure that the model gives for it.
 
-use faultnet_model::Span;
 use faultnet_model::dependability::{Budget, Distribution};
 use faultnet_model::diagnostics::{Diagnostic, budget_exceeded};
-use serde::Serialize;
 
-use super::{Evaluation, ModelKind, SubjectMeasures};
+use crate::evaluation::Evaluation;
 use crate::figures;
+use crate::results::{BudgetCheck, ModelKind, SubjectMeasures};
 
 /// A figure that is larger than its budget by no more than this share differs only by rounding.
 const ROUNDING: f64 = 1e-6;
 const NO_MISSION_TIME: &str = "needs a mission time";
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct BudgetCheck {
-    pub name: String,
-    /// Whether the numbers are per unit of time, and not probabilities.
-    pub is_rate: bool,
-    pub allowed: Option<f64>,
-    pub computed: Option<f64>,
-    pub exceeded: Option<bool>,
-    /// What the computed figure is, or why there is none.
-    pub basis: String,
-    #[serde(skip)]
-    pub span: Span,
-}
-
 impl Evaluation {
     /// `measures` are those of the budget's condition, if they could be computed.
-    pub(super) fn check_budget(
+    pub(crate) fn check_budget(
         &self,
         budget: &Budget,
         kind: ModelKind,

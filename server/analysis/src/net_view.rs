@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use crate::{Evaluation, Question};
+use crate::evaluation::Evaluation;
+use crate::question::Question;
 
 pub struct NetView {
     pub evaluation: Evaluation,

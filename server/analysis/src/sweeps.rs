@@ -8,20 +8,15 @@ use faultnet_model::diagnostics::{Diagnostic, unresolved_name, unsupported};
 use faultnet_model::{Key, Name, Span};
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Evaluation, Question, Results};
+use crate::evaluation::Evaluation;
+use crate::question::Question;
+use crate::results::{Results, Sweep};
 
 /// The names that share one value, its place, and whether it is a probability.
 type Factor = (IndexSet<String>, Span, bool);
 
 /// A name that no model can have.
 const VARIED: &str = "varied value";
-
-pub struct Sweep {
-    pub results: Vec<Results>,
-    pub diagnostics: Vec<Diagnostic>,
-    /// More than one only if some value, such as a probability of 0 or 1, changes the shape of the net.
-    pub explorations: usize,
-}
 
 /// How much one rate or probability moves the result.
 #[derive(Clone, Debug, PartialEq)]

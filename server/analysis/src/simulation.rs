@@ -6,7 +6,12 @@ use faultnet_model::hybrid::{Network, Term};
 use faultnet_model::{File, Name, reach_in_model, slim_network};
 use faultnet_sim::{Automata, Estimate, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness};
 
-use crate::{Caveat, Evaluation, Question, Snapshot, TimeUnit, Unvalued};
+use crate::evaluation::Evaluation;
+use crate::figures;
+use crate::question::Question;
+use crate::results::{Caveat, Unvalued};
+use crate::settings::TimeUnit;
+use crate::snapshot::Snapshot;
 
 /// The last steps of a run that a diagnostic shows.
 const MOST_STEPS_SHOWN: usize = 20;
@@ -141,7 +146,7 @@ impl Simulation {
         };
         let last = story.iter().enumerate().skip(story.len().saturating_sub(MOST_STEPS_SHOWN));
         let steps = last.map(|(index, it)| {
-            (it.span, format!("step {} at {} {unit}: {}", index + 1, crate::figures::number(it.time), it.description))
+            (it.span, format!("step {} at {} {unit}: {}", index + 1, figures::number(it.time), it.description))
         });
         stuck_run::at(span, &what, steps.collect())
     }

@@ -1,22 +1,8 @@
 //! One iteration of one root on its way to a net and to numbers. Once prepared it needs no snapshot, so long work
 //! never holds up an edit.
 
-mod budgets;
-mod exports;
-mod failed_class;
-mod headline;
-mod inspection;
-mod naming;
-mod observer;
-mod results;
-mod side_figures;
-mod solving;
-mod sweeps;
-
 use std::sync::Arc;
 
-pub use budgets::BudgetCheck;
-pub use exports::Format;
 use faultnet_gspn::{Net, transform};
 use faultnet_markov::Failure;
 use faultnet_model::dependability::Model;
@@ -24,13 +10,11 @@ use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
 use faultnet_model::{Iteration, Root};
-pub use headline::{Caveat, Figure, Headline, ModelKind};
-pub use inspection::{Checked, Inspection, Trace};
-pub use results::{Accuracy, AtTime, Results, SubjectMeasures, Unvalued};
-pub use solving::{Measured, Question};
-pub use sweeps::{Sensitivity, Sweep};
 
-use crate::{Settings, Snapshot, findings};
+use crate::findings::findings;
+use crate::settings::{Settings, TimeUnit};
+use crate::snapshot::Snapshot;
+use crate::traces;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evaluation {
@@ -82,7 +66,7 @@ impl Evaluation {
         settings: &Arc<Settings>,
     ) -> Result<Evaluation, Vec<Diagnostic>> {
         let model = root.iteration(snapshot.db(), iteration.number)?;
-        if let Some(span) = model.rate_per_hour.filter(|_| settings.time_unit != crate::TimeUnit::HOUR) {
+        if let Some(span) = model.rate_per_hour.filter(|_| settings.time_unit != TimeUnit::HOUR) {
             return Err(vec![unsupported::at(
                 span,
                 "a duration in a project whose rates are not per hour",
@@ -134,7 +118,7 @@ impl Evaluation {
                 advice,
             ),
             Failure::TooManyOutcomes => limit::instant(root),
-            Failure::Endless(endless) => inspection::endless(net, endless, root.span),
+            Failure::Endless(endless) => traces::endless(net, endless, root.span),
             Failure::NotConverged(measure) => not_converged::at(root, measure),
             Failure::NotExponential(it) => unsupported::at(
                 net.transitions[*it].span,

@@ -6,12 +6,14 @@ use faultnet_model::dependability::{Machine, MachineKind};
 use faultnet_model::{Key, Name};
 use indexmap::IndexMap;
 
-use super::failed_class::{FailedClass, components};
-use super::{Evaluation, Headline, ModelKind, Question, Results, SubjectMeasures, Unvalued};
+use crate::evaluation::Evaluation;
+use crate::failed_class::{FailedClass, components};
+use crate::question::Question;
+use crate::results::{Headline, ModelKind, Results, SubjectMeasures, Unvalued};
 
 impl Evaluation {
     /// `net` may have an observer, which is left out.
-    pub(super) fn results(
+    pub(crate) fn results(
         &self,
         net: &Net,
         solution: &Solution,

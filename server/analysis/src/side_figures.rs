@@ -5,9 +5,11 @@ use faultnet_model::dependability::{Atom, Condition};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use rustc_hash::FxHashMap;
 
-use super::failed_class::FailedClass;
-use super::{Caveat, Evaluation, Measured, ModelKind, Question, SubjectMeasures};
+use crate::evaluation::Evaluation;
+use crate::failed_class::FailedClass;
 use crate::figures::counted;
+use crate::question::Question;
+use crate::results::{Caveat, Measured, ModelKind, SubjectMeasures};
 
 /// All side figures together may take this many states, so that they never keep the main one waiting for long.
 const MOST_STATES: usize = 2_000_000;
@@ -47,7 +49,7 @@ impl SideSolver<'_> {
 
 impl Evaluation {
     /// Fails only if it is cancelled. Budgets are about the whole model, so an earlier iteration has none.
-    pub(super) fn add_side_figures(
+    pub(crate) fn add_side_figures(
         &self,
         class: &FailedClass,
         question: &Question,

@@ -5,7 +5,8 @@ use faultnet_model::dependability::{Atom, Condition, Machine, MachineKind, Model
 use faultnet_model::diagnostics::{Diagnostic, unresolved_name};
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Evaluation, Question};
+use crate::evaluation::Evaluation;
+use crate::question::Question;
 
 /// A condition whose measures are wanted, with the model's names for it.
 #[derive(Clone, Debug)]
@@ -59,7 +60,7 @@ fn type_key(text: &str) -> Key {
 }
 
 /// The machines that are the error models of components.
-pub(super) fn components(model: &Model) -> impl Iterator<Item = (usize, &Machine)> {
+pub(crate) fn components(model: &Model) -> impl Iterator<Item = (usize, &Machine)> {
     model.machines.iter().enumerate().filter(|(index, it)| {
         matches!(it.kind, MachineKind::ErrorModel | MachineKind::Derived { .. }) && Some(*index) != model.root_machine
     })
@@ -67,7 +68,7 @@ pub(super) fn components(model: &Model) -> impl Iterator<Item = (usize, &Machine
 
 impl FailedClass {
     /// For a condition that needs no name.
-    pub(super) fn of(condition: Condition<Atom>) -> FailedClass {
+    pub(crate) fn of(condition: Condition<Atom>) -> FailedClass {
         let (component, catastrophic, names, outlets, unchecked) = Default::default();
         FailedClass { component, condition, catastrophic, names, outlets, unchecked }
     }
@@ -86,6 +87,11 @@ impl FailedClass {
 }
 
 impl Evaluation {
+    /// The components that can fail, in the order of a request's.
+    pub(crate) fn failing_components(&self) -> impl Iterator<Item = (usize, &Machine)> {
+        components(&self.model).filter(|(_, it)| !it.failed.is_empty())
+    }
+
     /// The class that the question or the project names; else the failed states; else the out propagations.
     pub(crate) fn failed_class(&self, question: &Question) -> Result<FailedClass, Diagnostic> {
         let owner = Owner::new(&self.model, question.component.as_deref())?;

@@ -2,12 +2,24 @@
 
 use faultnet_markov::{Estimate, Measures, Times};
 use faultnet_model::Span;
+use faultnet_model::diagnostics::Diagnostic;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{BudgetCheck, Headline};
-
 const HOURS_PER_YEAR: f64 = 8760.0;
+
+/// Results, with what solving found. A measure that is missing has a diagnostic that names it.
+pub struct Measured {
+    pub results: Results,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub struct Sweep {
+    pub results: Vec<Results>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// More than one only if some value, such as a probability of 0 or 1, changes the shape of the net.
+    pub explorations: usize,
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Results {
@@ -34,6 +46,65 @@ pub struct Results {
     /// For a subject with no failed state: the measures of each declared type of each of its out propagations.
     pub outlets: IndexMap<String, SubjectMeasures>,
     pub budgets: Vec<BudgetCheck>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// Failures end, and come again.
+    Repairable,
+    /// There are rates, and in the long run no failure ends.
+    NotRepaired,
+    /// There are fixed probabilities only, so time plays no part.
+    Probabilities,
+    /// No cause has a value.
+    NotQuantified,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Headline {
+    pub kind: ModelKind,
+    /// The one that matters most comes first. There are none if nothing is quantified or counts as failed.
+    pub figures: Vec<Figure>,
+    pub caveats: Vec<Caveat>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Figure {
+    /// The key of the measure in the results, or in their entry for `time`.
+    pub measure: &'static str,
+    pub time: Option<f64>,
+    pub value: Option<f64>,
+    pub label: String,
+    /// The value as people read it, or why there is none.
+    pub text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Caveat {
+    pub code: &'static str,
+    /// A few words of the message.
+    pub brief: String,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BudgetCheck {
+    pub name: String,
+    /// Whether the numbers are per unit of time, and not probabilities.
+    pub is_rate: bool,
+    pub allowed: Option<f64>,
+    pub computed: Option<f64>,
+    pub exceeded: Option<bool>,
+    /// What the computed figure is, or why there is none.
+    pub basis: String,
+    #[serde(skip)]
+    pub span: Span,
 }
 
 /// A cause or a repair that has no value, and so never happens.
@@ -103,12 +174,12 @@ impl SubjectMeasures {
     }
 
     /// For a subject with no failed class, or a model with no values.
-    pub(super) fn none(times: &Times) -> SubjectMeasures {
+    pub(crate) fn none(times: &Times) -> SubjectMeasures {
         let at = times.all_measures.iter().map(|&time| AtTime { time, ..AtTime::default() }).collect();
         SubjectMeasures { mttf: Some(None), mttr: Some(None), mtbf: Some(None), at, ..SubjectMeasures::default() }
     }
 
-    pub(super) fn long_run(
+    pub(crate) fn long_run(
         failed_states: Vec<String>,
         availability: Estimate,
         unavailability: Estimate,
@@ -123,7 +194,7 @@ impl SubjectMeasures {
         own
     }
 
-    pub(super) fn new(failed_states: Vec<String>, measures: &Measures, times: &Times) -> SubjectMeasures {
+    pub(crate) fn new(failed_states: Vec<String>, measures: &Measures, times: &Times) -> SubjectMeasures {
         let mut own = SubjectMeasures::long_run(failed_states, measures.availability, measures.unavailability);
         let first = measures.first_failure.as_ref().ok();
         own.mttf = first.map(|first| noted(&mut own.accuracy, "mttf", first.mttf));

@@ -6,8 +6,8 @@ use faultnet_gspn::Net;
 use faultnet_model::Name;
 use faultnet_model::dependability::{Atom, Cause, Condition, Machine, MachineKind, MappingRule, Model, Subject};
 
-use super::Evaluation;
-use super::failed_class::FailedClass;
+use crate::evaluation::Evaluation;
+use crate::failed_class::FailedClass;
 
 /// Guards are written out in a condition up to this many atoms, and along chains up to this length.
 const MOST_ATOMS: usize = 20_000;
@@ -28,12 +28,12 @@ impl Observed {
     }
 }
 
-pub(super) fn places(net: &Net, states: &[(usize, usize)]) -> Vec<usize> {
+pub(crate) fn places(net: &Net, states: &[(usize, usize)]) -> Vec<usize> {
     states.iter().map(|&(machine, state)| net.machines[machine].places.start + state).collect()
 }
 
 /// The states of a condition that only asks whether one machine is in one of them.
-pub(super) fn as_states(condition: &Condition<Atom>) -> Option<Vec<(usize, usize)>> {
+pub(crate) fn as_states(condition: &Condition<Atom>) -> Option<Vec<(usize, usize)>> {
     let alternatives = match condition {
         Condition::Constant(false) => &[],
         Condition::AtLeast(1, parts) => &parts[..],

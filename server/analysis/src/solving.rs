@@ -4,44 +4,21 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use faultnet_gspn::Net;
-use faultnet_markov::{Control, Failure, Reductions, Request, Solution, Subject, Times, Values, solve};
+use faultnet_markov::{Control, Failure, Request, Solution, Subject, Values, solve};
 use faultnet_model::dependability::{Machine, Parameters};
 use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified};
 
-use super::failed_class::{FailedClass, components};
-use super::observer::{Observed, as_states, places};
-use super::{Evaluation, ModelKind, Results, Sweep, inspection};
-use crate::Settings;
-
-#[derive(Clone, Debug, Default)]
-pub struct Question {
-    pub times: Times,
-    /// What counts as failed, in place of the usual: states, and out propagations such as `feed` or `feed{Loss}`.
-    pub failed: Vec<String>,
-    /// The component to measure in place of the system.
-    pub component: Option<String>,
-    pub reductions: Reductions,
-    /// Whether components get only their long-run measures, which cost nothing.
-    pub is_brief: bool,
-}
-
-/// Results, with what solving found. A measure that is missing has a diagnostic that names it.
-pub struct Measured {
-    pub results: Results,
-    pub diagnostics: Vec<Diagnostic>,
-}
+use crate::evaluation::Evaluation;
+use crate::failed_class::FailedClass;
+use crate::observer::{Observed, as_states, places};
+use crate::question::Question;
+use crate::results::{Measured, ModelKind, Sweep};
+use crate::settings::Settings;
+use crate::traces;
 
 impl Evaluation {
-    /// Fails with no diagnostic if it is cancelled.
-    pub fn solve(&self, question: &Question, control: Control) -> Result<Measured, Vec<Diagnostic>> {
-        let class = self.failed_class(question).map_err(|it| vec![it])?;
-        let mut measured = self.solve_once(&class, question, control)?;
-        self.add_side_figures(&class, question, control, &mut measured)?;
-        Ok(measured)
-    }
-
     /// With the project's own parameters.
-    pub(super) fn solve_once(
+    pub(crate) fn solve_once(
         &self,
         class: &FailedClass,
         question: &Question,
@@ -54,7 +31,7 @@ impl Evaluation {
 
     /// The measures of one condition at each point. Every figure comes from here. Points that give the same net share
     /// one exploration.
-    pub(super) fn solve_for(
+    pub(crate) fn solve_for(
         &self,
         class: &FailedClass,
         points: &[Parameters],
@@ -103,11 +80,6 @@ impl Evaluation {
         Ok(groups)
     }
 
-    /// The components that can fail, in the order of a request's.
-    pub(super) fn failing_components(&self) -> impl Iterator<Item = (usize, &Machine)> {
-        components(&self.model).filter(|(_, it)| !it.failed.is_empty())
-    }
-
     fn request(&self, net: &Net, class: &FailedClass, observed: &Observed, question: &Question) -> Request {
         let subject = |(index, machine): (usize, &Machine)| {
             let places = |states: &[usize]| states.iter().map(|it| net.machines[index].places.start + it).collect();
@@ -130,7 +102,7 @@ impl Evaluation {
         control: Control,
     ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
         let mut diagnostics: Vec<Diagnostic> =
-            solution.races.iter().map(|race| inspection::raced(net, race, self.model.root.span)).collect();
+            solution.races.iter().map(|race| traces::raced(net, race, self.model.root.span)).collect();
         let subjects = || solution.points.iter().filter_map(|it| it.subject.as_ref());
         if let Some(failure) = subjects().find_map(|it| it.first_failure.as_ref().err()) {
             let mut diagnostic = self.explain(net, failure, control.limits).ok_or(Vec::new())?;

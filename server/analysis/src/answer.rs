@@ -1,0 +1,18 @@
+//! The whole answer to a question: the main figure, and those beside it.
+
+use faultnet_markov::Control;
+use faultnet_model::diagnostics::Diagnostic;
+
+use crate::evaluation::Evaluation;
+use crate::question::Question;
+use crate::results::Measured;
+
+impl Evaluation {
+    /// Fails with no diagnostic if it is cancelled.
+    pub fn solve(&self, question: &Question, control: Control) -> Result<Measured, Vec<Diagnostic>> {
+        let class = self.failed_class(question).map_err(|it| vec![it])?;
+        let mut measured = self.solve_once(&class, question, control)?;
+        self.add_side_figures(&class, question, control, &mut measured)?;
+        Ok(measured)
+    }
+}

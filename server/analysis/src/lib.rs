@@ -1,0 +1,41 @@
+//! Answers a question about a system, for the editor and the command line alike. This crate knows no editor feature,
+//! no LSP, no terminal and no file system.
+//!
+//! An [`Evaluation`] is one iteration of one root. Each kind of answer is a module that adds methods to it.
+
+mod answer;
+mod budgets;
+mod evaluation;
+mod exports;
+mod failed_class;
+pub mod figures;
+mod findings;
+mod headline;
+mod inspection;
+mod naming;
+mod net_view;
+mod observer;
+mod question;
+mod results;
+mod settings;
+mod side_figures;
+mod simulation;
+mod snapshot;
+mod solving;
+mod sweeps;
+mod traces;
+
+pub use evaluation::Evaluation;
+pub use exports::Format;
+pub use findings::{Finding, file_findings, findings};
+pub use inspection::{Checked, Inspection, Trace};
+pub use net_view::NetView;
+pub use question::Question;
+pub use results::{
+    Accuracy, AtTime, BudgetCheck, Caveat, Figure, Headline, Measured, ModelKind, Results, SubjectMeasures, Sweep,
+    Unvalued,
+};
+pub use settings::{Project, Settings, TimeUnit};
+pub use simulation::{Experiment, Simulation};
+pub use snapshot::{Snapshot, Texts};
+pub use sweeps::Sensitivity;
