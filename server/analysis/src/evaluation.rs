@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use faultnet_gspn::{Net, transform};
-use faultnet_markov::Failure;
-use faultnet_model::dependability::Model;
+use faultnet_markov::{Failure, Limits};
+use faultnet_model::dependability::{Assumption, Model};
 use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
@@ -81,6 +81,16 @@ impl Evaluation {
         })
     }
 
+    /// What every figure of this model takes for granted, however it is computed.
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.model.assumptions
+    }
+
+    /// The small limits of work that nobody has asked for.
+    pub fn check_limits(&self) -> Limits {
+        Limits { states: self.settings.check_states, ..self.settings.limits }
+    }
+
     /// The net, whose rates may still be symbols with no value.
     pub fn net(&self) -> Result<Net, Vec<Diagnostic>> {
         let mut seen = rustc_hash::FxHashSet::default();
@@ -100,7 +110,7 @@ impl Evaluation {
     }
 
     /// A failure in the model's terms; nothing for a cancellation.
-    pub fn explain(&self, net: &Net, failure: &Failure, limits: faultnet_markov::Limits) -> Option<Diagnostic> {
+    pub fn explain(&self, net: &Net, failure: &Failure, limits: Limits) -> Option<Diagnostic> {
         let root = &self.model.root;
         let advice = ", or estimate the measure with `faultnet simulate`, which needs no state space";
         Some(match failure {

@@ -52,9 +52,8 @@ impl Evaluation {
                         "Export the net instead, as `pnpro`.",
                     )
                 };
-                Ok(if format == Format::Prism { chain.prism() } else { chain.drn() }
-                    .ok_or_else(|| vec![random_start()])?
-                    .into_bytes())
+                let text = if format == Format::Prism { chain.prism() } else { chain.drn() };
+                Ok(text.ok_or_else(|| vec![random_start()])?.into_bytes())
             }
             Format::Xmi | Format::Surf2 => {
                 let (equivalent, catastrophic) = self.without_priorities(net, plain, control, &mut races)?;

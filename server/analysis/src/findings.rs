@@ -86,7 +86,8 @@ fn parameter_diagnostics(snapshot: &Snapshot, root: Root) -> Vec<Diagnostic> {
     }
     let mut seen = rustc_hash::FxHashSet::default();
     let occurrences = model.occurrences().map(|(.., it)| it).filter(|it| seen.insert(it.span));
-    let symbolic = occurrences.filter(|it| it.distribution.expressions().iter().any(|it| !it.symbols().is_empty()));
+    let symbolic =
+        occurrences.filter(|it| it.distribution.expressions().iter().any(|value| !value.symbols().is_empty()));
     found.extend(symbolic.filter_map(|it| invalid_occurrence::check_value(it, &settings.parameters)));
     found
 }

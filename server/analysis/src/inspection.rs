@@ -1,9 +1,10 @@
 //! What only the state space can show: races, endless instants, dead transitions and absorbing states.
 
-use faultnet_gspn::{MachineKind, Net, PlaceRole, Rule};
-use faultnet_markov::{Control, Failure, Limits, Values, validate};
-use faultnet_model::diagnostics::{Diagnostic, absorbing_state, dead_transition};
+use faultnet_gspn::{MachineKind, Net, Place, PlaceRole, Rule};
+use faultnet_markov::{Control, Failure, Values, validate};
+use faultnet_model::diagnostics::{Diagnostic, Severity, absorbing_state, dead_transition};
 use faultnet_model::{Root, Span};
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::evaluation::Evaluation;
@@ -27,11 +28,28 @@ pub struct Inspection {
     pub is_complete: bool,
 }
 
+/// One line of a library is many transitions, and is dead only if all are.
+fn dead_lines(net: &Net, dead: impl Iterator<Item = usize>) -> impl Iterator<Item = Span> {
+    let mut is_dead = vec![false; net.transitions.len()];
+    dead.for_each(|it| is_dead[it] = true);
+    let mut lines: IndexMap<Span, bool> = IndexMap::new();
+    for (transition, is_dead) in net.transitions.iter().zip(is_dead) {
+        if !transition.rule.is_bookkeeping() && transition.rule != Rule::DerivedState {
+            *lines.entry(transition.span).or_insert(true) &= is_dead;
+        }
+    }
+    lines.into_iter().filter(|(_, is_dead)| *is_dead).map(|(span, _)| span)
+}
+
+fn is_error_state(net: &Net, place: &Place) -> bool {
+    matches!(place.role, PlaceRole::State { machine } if net.machines[machine].kind == MachineKind::ErrorModel)
+}
+
 impl Evaluation {
     /// Explores up to the project's `check_states`. Symbols need no values for this.
     pub fn inspect(&self, net: &Net, control: Control) -> Inspection {
         let Ok(values) = Values::typical(net, &self.settings.parameters) else { return Inspection::default() };
-        let limits = Limits { states: self.settings.check_states, ..self.settings.limits };
+        let limits = self.check_limits();
         let (found, root) = (validate(net, &values, Control { limits, ..control }), &self.model.root);
         let mut inspection = Inspection { is_complete: found.failure.is_none(), ..Inspection::default() };
         for race in &found.races {
@@ -49,24 +67,14 @@ impl Evaluation {
                 rivals: Vec::new(),
             });
         }
-        // One line of a library is many transitions, and is dead only if all are.
-        let mut is_dead = vec![false; net.transitions.len()];
-        found.dead.iter().filter(|&&it| values.first(it) > 0.0).for_each(|&it| is_dead[it] = true);
-        let mut lines: indexmap::IndexMap<Span, bool> = Default::default();
-        for (transition, is_dead) in net
-            .transitions
-            .iter()
-            .zip(is_dead)
-            .filter(|(it, _)| !it.rule.is_bookkeeping() && it.rule != Rule::DerivedState)
-        {
-            *lines.entry(transition.span).or_insert(true) &= is_dead;
-        }
-        inspection
-            .diagnostics
-            .extend(lines.into_iter().filter(|(_, is_dead)| *is_dead).map(|(span, _)| dead_transition::at(span, root)));
+        let dead = found.dead.iter().copied().filter(|&it| values.first(it) > 0.0);
+        inspection.diagnostics.extend(dead_lines(net, dead).map(|span| dead_transition::at(span, root)));
         if let Some((way, marked)) = found.absorbing.filter(|_| !net.transitions.is_empty()) {
-            let is_own_state = |place: &&faultnet_gspn::Place| matches!(place.role, PlaceRole::State { machine } if net.machines[machine].kind == MachineKind::ErrorModel);
-            let states = marked.iter().map(|&place| &net.places[place]).filter(is_own_state).map(|place| &place.name);
+            let states = marked
+                .iter()
+                .map(|&place| &net.places[place])
+                .filter(|it| is_error_state(net, it))
+                .map(|place| &place.name);
             inspection.diagnostics.push(absorbing_state::at(root, &faultnet_model::listed(states), told(net, &way)));
             inspection.traces.push(Trace { title: "Way to an absorbing state".into(), steps: way, rivals: Vec::new() });
         }
@@ -102,19 +110,20 @@ impl Checked {
                     continue;
                 }
             };
-            for mut diagnostic in
-                evaluation.net().map_or_else(|errors| errors, |net| evaluation.inspect(&net, control).diagnostics)
-            {
+            let found = match evaluation.net() {
+                Ok(net) => evaluation.inspect(&net, control).diagnostics,
+                Err(errors) => errors,
+            };
+            for mut diagnostic in found {
                 if !evaluation.is_last {
                     diagnostic.message =
                         format!("in iteration {}, {}", evaluation.iteration.number, diagnostic.message);
                 }
                 let is_new = !all.iter().any(|it| (it.code, it.span) == (diagnostic.code, diagnostic.span));
-                all.extend(
-                    (is_new
-                        && (evaluation.is_last || diagnostic.severity != faultnet_model::diagnostics::Severity::Info))
-                        .then_some(diagnostic),
-                );
+                let is_by_design = !evaluation.is_last && diagnostic.severity == Severity::Info;
+                if is_new && !is_by_design {
+                    all.push(diagnostic);
+                }
             }
         }
         all

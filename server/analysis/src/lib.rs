@@ -17,6 +17,7 @@ mod net_view;
 mod observer;
 mod question;
 mod results;
+mod sensitivity;
 mod settings;
 mod side_figures;
 mod simulation;
@@ -35,7 +36,7 @@ pub use results::{
     Accuracy, AtTime, BudgetCheck, Caveat, Figure, Headline, Measured, ModelKind, Results, SubjectMeasures, Sweep,
     Unvalued,
 };
+pub use sensitivity::Sensitivity;
 pub use settings::{Project, Settings, TimeUnit};
-pub use simulation::{Experiment, Simulation};
+pub use simulation::{Experiment, Goal, Simulation};
 pub use snapshot::{Snapshot, Texts};
-pub use sweeps::Sensitivity;

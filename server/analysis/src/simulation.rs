@@ -1,7 +1,10 @@
 //! A simulation of an AADL or a SLIM system, with its faults as diagnostics.
 
 use faultnet_gspn::{Condition, Net};
-use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified, stuck_run, unsupported};
+use faultnet_model::dependability::Assumption;
+use faultnet_model::diagnostics::{
+    Diagnostic, limit, no_failed_state, not_converged, not_quantified, stuck_run, unsupported,
+};
 use faultnet_model::hybrid::{Network, Term};
 use faultnet_model::{File, Name, reach_in_model, slim_network};
 use faultnet_sim::{Automata, Estimate, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness};
@@ -20,6 +23,30 @@ const MOST_STEPS_SHOWN: usize = 20;
 pub enum Simulation {
     Net(Evaluation, Box<Net>, Condition<usize>),
     Slim(Network, Term),
+}
+
+/// What a run of an AADL system is to reach.
+#[non_exhaustive]
+pub enum Goal<'a> {
+    /// A condition on states, as the user wrote it.
+    Condition(&'a str),
+    /// The failed class of a question.
+    Failure(Question),
+}
+
+impl<'a> Goal<'a> {
+    /// The condition if there is one, else the failed class.
+    pub fn new(reach: Option<&'a str>, question: Question) -> Goal<'a> {
+        reach.map_or(Goal::Failure(question), Goal::Condition)
+    }
+
+    /// The question to give to [`Simulation::caveats`].
+    pub fn question(&self) -> Option<&Question> {
+        match self {
+            Goal::Condition(_) => None,
+            Goal::Failure(question) => Some(question),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +69,17 @@ impl Experiment {
 impl Simulation {
     /// With no condition, the goal is the failed class.
     pub fn of_aadl(evaluation: &Evaluation, reach: Option<&str>) -> Result<Simulation, Vec<Diagnostic>> {
-        let Some(reach) = reach else { return Simulation::of_failure(evaluation, &Question::default()) };
+        Simulation::of_goal(evaluation, &Goal::new(reach, Question::default()))
+    }
+
+    pub fn of_goal(evaluation: &Evaluation, goal: &Goal) -> Result<Simulation, Vec<Diagnostic>> {
+        match goal {
+            Goal::Condition(reach) => Simulation::of_condition(evaluation, reach),
+            Goal::Failure(question) => Simulation::of_failure(evaluation, question),
+        }
+    }
+
+    fn of_condition(evaluation: &Evaluation, reach: &str) -> Result<Simulation, Vec<Diagnostic>> {
         let net = evaluation.numeric_net()?;
         let states = reach_in_model(&evaluation.model, reach)?;
         let goal =
@@ -81,6 +118,11 @@ impl Simulation {
         (!evaluation.has_values()).then(|| not_quantified::at(&evaluation.model))
     }
 
+    /// The diagnostic for an estimate that stopped short of its precision.
+    pub fn not_converged(&self, estimate: &Estimate) -> Option<Diagnostic> {
+        (!estimate.converged).then(|| not_converged::simulation(self.root(), estimate.runs, estimate.hits))
+    }
+
     pub fn of_slim(snapshot: &Snapshot, file: File, root: &str, reach: &str) -> Result<Simulation, Vec<Diagnostic>> {
         slim_network(snapshot.db(), file, root, reach).map(|(network, goal)| Simulation::Slim(network, goal))
     }
@@ -92,8 +134,8 @@ impl Simulation {
         }
     }
 
-    pub fn assumptions(&self) -> &[faultnet_model::dependability::Assumption] {
-        if let Simulation::Net(evaluation, ..) = self { &evaluation.model.assumptions } else { &[] }
+    pub fn assumptions(&self) -> &[Assumption] {
+        if let Simulation::Net(evaluation, ..) = self { evaluation.assumptions() } else { &[] }
     }
 
     pub fn time_unit(&self) -> TimeUnit {

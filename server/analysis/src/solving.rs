@@ -41,7 +41,7 @@ impl Evaluation {
         let observed = self.observing(class);
         let groups = observed.evaluation.nets_at(points, control)?;
         let (mut results, mut diagnostics) = (BTreeMap::new(), Vec::new());
-        for (net, values, members) in &groups {
+        for NetAtPoints { net, values, members } in &groups {
             let request = self.request(net, class, &observed, question);
             let solution = solve(net, values, &request, control)
                 .map_err(|it| Vec::from_iter(self.explain(net, &it, control.limits)))?;
@@ -69,12 +69,10 @@ impl Evaluation {
             let net = Evaluation { settings, ..self.clone() }.numeric_net()?;
             let values =
                 Values::new(&net, parameters).map_err(|it| Vec::from_iter(self.explain(&net, &it, control.limits)))?;
-            match groups
-                .iter_mut()
-                .find_map(|(other, joined, members)| (*other == net && joined.join(&values)).then_some(members))
-            {
-                Some(members) => members.push(index),
-                None => groups.push((net, values, vec![index])),
+            let joined = groups.iter_mut().position(|it| it.net == net && it.values.join(&values));
+            match joined {
+                Some(group) => groups[group].members.push(index),
+                None => groups.push(NetAtPoints { net, values, members: vec![index] }),
             }
         }
         Ok(groups)
@@ -132,4 +130,10 @@ impl Evaluation {
     }
 }
 
-type NetAtPoints = (Net, Values, Vec<usize>);
+/// A net, with its values at the points of a sweep that give it.
+struct NetAtPoints {
+    net: Net,
+    values: Values,
+    /// Positions among all the points.
+    members: Vec<usize>,
+}

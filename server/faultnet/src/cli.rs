@@ -6,6 +6,7 @@ mod fmt;
 mod iterations;
 mod net;
 mod notes;
+mod outcome;
 mod plot;
 mod progress;
 mod report;
@@ -22,40 +23,10 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use faultnet_model::diagnostics::Severity;
+use outcome::{Output, Stop};
 use report::Report;
 use serde_json::{Map, Value};
 use session::Session;
-
-/// What a command has to say.
-enum Output {
-    Bytes(Vec<u8>),
-    /// `diagnostics` is added to it.
-    Json(Map<String, Value>),
-}
-
-/// Why a command ended early. Its reasons are among the session's reports.
-enum Stop {
-    /// The model has errors or cannot be evaluated.
-    Failed,
-    Usage,
-    /// `fmt --check` has found these files.
-    Differs(String),
-}
-
-type Outcome = Result<Output, Stop>;
-
-impl Output {
-    fn text(text: String) -> Output {
-        Output::Bytes(text.into_bytes())
-    }
-
-    fn json(value: impl serde::Serialize) -> Output {
-        match serde_json::to_value(value) {
-            Ok(Value::Object(object)) => Output::Json(object),
-            _ => Output::Json(Map::new()),
-        }
-    }
-}
 
 pub(crate) fn run() -> ExitCode {
     let command = Arguments::parse().command;

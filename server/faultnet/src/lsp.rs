@@ -10,6 +10,7 @@ mod convert;
 mod diagnostics;
 mod documents;
 mod editing;
+mod explored;
 mod handlers;
 mod lenses;
 mod measures;
@@ -22,9 +23,10 @@ mod systems;
 mod transport;
 
 use std::process::ExitCode;
+use std::sync::mpsc;
 
 use state::Server;
-use tower_lsp::LspService;
+use tower_lsp::{Client, LspService};
 
 pub(crate) fn serve() -> ExitCode {
     let runtime = tokio::runtime::Builder::new_multi_thread()
@@ -34,7 +36,7 @@ pub(crate) fn serve() -> ExitCode {
         .build();
     let Ok(runtime) = runtime else { return ExitCode::FAILURE };
     let status = runtime.block_on(async {
-        let (service, socket) = LspService::build(Server::start)
+        let (service, socket) = LspService::build(start)
             .custom_method("faultnet/roots", Server::roots)
             .custom_method("faultnet/net", Server::net)
             .custom_method("faultnet/traces", Server::traces)
@@ -49,4 +51,15 @@ pub(crate) fn serve() -> ExitCode {
     // Workers may be in the middle of a long computation, which nobody waits for any more.
     runtime.shutdown_background();
     status
+}
+
+/// The server, with its threads that publish diagnostics and explore state spaces.
+fn start(client: Client) -> Server {
+    let ((publisher, to_publish), (explorer, to_explore)) = (mpsc::channel(), mpsc::channel());
+    let server = Server::new(client, publisher, explorer);
+    let thread = || std::thread::Builder::new().stack_size(crate::STACK_SIZE);
+    let (publishing, exploring) = (server.clone(), server.clone());
+    _ = thread().spawn(move || diagnostics::publish_for_ever(&publishing, &to_publish));
+    _ = thread().spawn(move || background::explore_for_ever(&exploring, &to_explore));
+    server
 }

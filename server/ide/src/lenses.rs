@@ -37,7 +37,8 @@ pub fn lenses(snapshot: &Snapshot, file: File) -> Vec<Lens> {
     let lens = |root: Root| {
         let name = root.name(db);
         let range = (name.span.file() == file).then(|| name.span.locate(db).range);
-        let markers: Vec<_> = markers.iter().filter(|it| it.2 == root).map(|it| (it.0, it.1)).collect();
+        let markers: Vec<_> =
+            markers.iter().filter(|(.., owner)| *owner == root).map(|&(range, number, _)| (range, number)).collect();
         let iterations = if markers.is_empty() {
             Vec::new()
         } else {

@@ -5,8 +5,10 @@ use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Root, syntax_diagnostics};
 
 use super::arguments::{Check, CheckFormat};
+use super::outcome::{Outcome, Output};
+use super::progress;
 use super::report::{self, Report};
-use super::{Outcome, Output, Session, progress};
+use super::session::Session;
 use crate::project::stale_names;
 
 pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {

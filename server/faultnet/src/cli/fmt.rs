@@ -4,8 +4,9 @@ use faultnet_model::diagnostics::Severity;
 use faultnet_model::syntax_diagnostics;
 
 use super::arguments::Fmt;
+use super::outcome::{Outcome, Output, Stop};
 use super::report::shown;
-use super::{Outcome, Output, Session, Stop};
+use super::session::Session;
 use crate::project::{self, Problem, encoding};
 
 pub(super) fn run(session: &mut Session, arguments: &Fmt) -> Outcome {

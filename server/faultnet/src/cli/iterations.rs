@@ -5,7 +5,9 @@ use faultnet_model::diagnostics::Severity;
 use serde_json::json;
 
 use super::arguments::{Iterations, PlainFormat};
-use super::{Outcome, Output, Session, progress, text};
+use super::outcome::{Outcome, Output};
+use super::session::Session;
+use super::{progress, text};
 
 pub(super) fn run(session: &mut Session, arguments: &Iterations) -> Outcome {
     let snapshot = session.open(&arguments.system)?;

@@ -4,8 +4,10 @@ use clap::ValueEnum;
 use faultnet_analysis::{Evaluation, Format, NetView};
 
 use super::arguments::{Net, NetFormat};
+use super::outcome::{Outcome, Output};
+use super::progress;
 use super::report::Place;
-use super::{Outcome, Output, Session, progress};
+use super::session::Session;
 
 pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
     let snapshot = session.open(&arguments.system)?;

@@ -9,7 +9,7 @@ use std::path::Path;
 use faultnet_model::File;
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 
-use super::Stop;
+use super::outcome::{Outcome, Output, Stop};
 use super::report::Report;
 use crate::project::{self, Problem, Workspace};
 
@@ -68,10 +68,10 @@ impl Session {
     }
 
     /// Writes to the file that the user named, or else to stdout.
-    pub(super) fn deliver(&mut self, path: Option<&Path>, bytes: Vec<u8>) -> super::Outcome {
+    pub(super) fn deliver(&mut self, path: Option<&Path>, bytes: Vec<u8>) -> Outcome {
         match path {
-            Some(path) => self.write(path, &bytes).map(|()| super::Output::Bytes(Vec::new())),
-            None => Ok(super::Output::Bytes(bytes)),
+            Some(path) => self.write(path, &bytes).map(|()| Output::Bytes(Vec::new())),
+            None => Ok(Output::Bytes(bytes)),
         }
     }
 

@@ -1,13 +1,15 @@
 //! `faultnet simulate`
 
-use faultnet_analysis::{Experiment, Simulation, Snapshot, figures};
+use faultnet_analysis::{Experiment, Goal, Simulation, Snapshot, figures};
 use faultnet_model::{File, is_slim, listed, slim_roots};
 use faultnet_sim::{Estimate, Precision, Strategy};
 use serde_json::{Value, json};
 
 use super::arguments::{PlainFormat, Simulate};
 use super::notes::{self, Notes};
-use super::{Outcome, Output, Session, Stop, progress};
+use super::outcome::{Outcome, Output, Stop};
+use super::progress;
+use super::session::Session;
 
 fn of_slim(
     session: &mut Session,
@@ -49,16 +51,13 @@ fn summary(found: &Estimate, precision: &Precision) -> String {
 pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     let snapshot = session.open(&arguments.system)?;
     let slim: Vec<File> = session.files.iter().copied().filter(|it| is_slim(it.path(snapshot.db()))).collect();
-    let question = arguments.reach.is_none().then(|| arguments.failure.question());
+    let goal = Goal::new(arguments.reach.as_deref(), arguments.failure.question());
     let simulation = if slim.len() == session.files.len() {
         of_slim(session, &snapshot, &slim, arguments)?
     } else {
         let root = session.root(&snapshot, &arguments.system)?;
         let evaluation = session.evaluation(&snapshot, root, &arguments.system)?;
-        session.or_stop(match &question {
-            Some(question) => Simulation::of_failure(&evaluation, question),
-            None => Simulation::of_aadl(&evaluation, arguments.reach.as_deref()),
-        })?
+        session.or_stop(Simulation::of_goal(&evaluation, &goal))?
     };
     let (unit, epsilon) =
         (simulation.time_unit(), arguments.epsilon.unwrap_or(if arguments.rare { 0.05 } else { 0.01 }));
@@ -69,7 +68,7 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     if let Some(fault) = experiment.fault() {
         return Err(session.usage(fault));
     }
-    let caveats = simulation.caveats(question.as_ref());
+    let caveats = simulation.caveats(goal.question());
     let notes = Notes::new(snapshot.db(), simulation.assumptions(), &simulation.unvalued());
     let described = |mut object: Value| {
         object["root"] = json!(simulation.root().text.as_str());
@@ -93,12 +92,8 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
     let (found, story) =
         session.or_stop(simulation.run(&experiment, &|| true, &mut |it| line.say(|| summary(it, &precision))))?;
     drop(line);
-    if !found.converged {
-        session.report([faultnet_model::diagnostics::not_converged::simulation(
-            simulation.root(),
-            found.runs,
-            found.hits,
-        )]);
+    if let Some(error) = simulation.not_converged(&found) {
+        session.report([error]);
     }
     let story = story.filter(|_| arguments.trace).unwrap_or_default();
     if arguments.format == PlainFormat::Json {

@@ -1,22 +1,21 @@
 //! `faultnet solve`
 
+mod solved;
 mod tables;
 mod text;
 
-use faultnet_analysis::{AtTime, Question, Results, Snapshot};
+use faultnet_analysis::{Question, Results, Snapshot};
 use faultnet_markov::{Reductions, Times};
 use faultnet_model::Root;
 use serde_json::{Value, json};
+use solved::{Solved, at_time};
 
 use super::arguments::{Solve, TableFormat};
 use super::notes::{self, Notes};
+use super::outcome::{Outcome, Output, Stop};
+use super::progress;
+use super::session::Session;
 use super::text::{Cell, csv};
-use super::{Outcome, Output, Session, Stop, progress};
-
-struct Solved {
-    results: Results,
-    notes: Notes,
-}
 
 pub(super) fn run(session: &mut Session, arguments: &Solve) -> Outcome {
     let snapshot = session.open(&arguments.system)?;
@@ -42,7 +41,7 @@ fn solve(session: &mut Session, snapshot: &Snapshot, root: Root, arguments: &Sol
         .or_stop(progress::watched(evaluation.settings.limits, |control| evaluation.solve(&question, control)))?;
     session.report(measured.diagnostics);
     let Results { unvalued, budgets, .. } = &measured.results;
-    let mut notes = Notes::new(snapshot.db(), &evaluation.model.assumptions, unvalued);
+    let mut notes = Notes::new(snapshot.db(), evaluation.assumptions(), unvalued);
     notes.budgets = budgets.iter().map(|it| notes::place(snapshot.db(), it.span)).collect();
     Ok(Solved { results: measured.results, notes })
 }
@@ -51,18 +50,6 @@ fn to_json(solved: &Solved) -> Value {
     let mut object = json!(solved.results);
     solved.notes.add_to(&mut object);
     object
-}
-
-fn at_time(at: &AtTime) -> [(&'static str, Option<f64>); 7] {
-    [
-        ("availability", at.availability),
-        ("unavailability", at.unavailability),
-        ("reliability", at.reliability),
-        ("unreliability", at.unreliability),
-        ("safety", at.safety),
-        ("unsafety", at.unsafety),
-        ("maintainability", at.maintainability),
-    ]
 }
 
 /// One measure on each line, so that any number of roots, components and times fit.

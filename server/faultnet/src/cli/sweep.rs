@@ -5,8 +5,10 @@ use faultnet_markov::Times;
 use serde_json::{Value, json};
 
 use super::arguments::{Sweep, SweepFormat};
+use super::outcome::{Outcome, Output, Stop};
+use super::session::Session;
 use super::text::{self, Cell};
-use super::{Outcome, Output, Session, Stop, notes, plot, progress};
+use super::{notes, plot, progress};
 
 /// A measure of the system or of one component, at each value.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use faultnet_analysis::{Checked, Evaluation, Measured, Question};
-use faultnet_markov::{Control, Limits, Times};
+use faultnet_markov::{Control, Times};
 use faultnet_model::diagnostics::Diagnostic;
 use faultnet_model::{File, Root};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -13,23 +13,11 @@ use tower_lsp::lsp_types::notification::Notification;
 
 use super::capabilities::client_has;
 use super::convert::View;
+use super::explored::Explored;
 use super::progress::Reporter;
 use super::state::{Server, guarded};
 
 const PAUSE: Duration = Duration::from_millis(200);
-
-/// What the state space of a root showed, for as long as its model stays the same.
-#[derive(Clone)]
-pub(super) struct Explored {
-    pub(super) file: File,
-    pub(super) root: String,
-    /// Whether no other root extends it.
-    is_finished: bool,
-    checked: Checked,
-    diagnostics: Vec<Diagnostic>,
-    /// The text of the root's code lens.
-    summary: Option<String>,
-}
 
 /// Tells a preview that it may be out of date.
 enum Changed {}
@@ -138,7 +126,7 @@ fn explore(server: &Server) -> Result<()> {
 
 /// The headline that `faultnet solve` gives, and the budgets that are exceeded.
 fn summary(evaluation: &Evaluation, control: Control) -> Option<(String, Vec<Diagnostic>)> {
-    let limits = Limits { states: evaluation.settings.check_states, ..evaluation.settings.limits };
+    let limits = evaluation.check_limits();
     let times = Times { all_measures: evaluation.settings.times.clone(), ..Times::default() };
     let question = Question { times, is_brief: true, ..Question::default() };
     let Measured { results, mut diagnostics } = evaluation.solve(&question, Control { limits, ..control }).ok()?;

@@ -2,8 +2,24 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::navigation::TOKEN_TYPES;
-use super::preview::{PREVIEW, REGENERATE};
+pub(super) const REGENERATE: &str = "faultnet.regenerate";
+pub(super) const PREVIEW: &str = "faultnet.previewRoot";
+/// Takes the address of a file and the name of a symbol in it.
+pub(super) const SET_PARAMETER: &str = "faultnet.setParameter";
+
+pub(super) const TOKEN_TYPES: [SemanticTokenType; 11] = [
+    SemanticTokenType::KEYWORD,
+    SemanticTokenType::NAMESPACE,
+    SemanticTokenType::CLASS,
+    SemanticTokenType::TYPE_PARAMETER,
+    SemanticTokenType::PROPERTY,
+    SemanticTokenType::VARIABLE,
+    SemanticTokenType::FUNCTION,
+    SemanticTokenType::ENUM_MEMBER,
+    SemanticTokenType::EVENT,
+    SemanticTokenType::TYPE,
+    SemanticTokenType::PARAMETER,
+];
 
 pub(super) fn of_server(counts_bytes: bool) -> ServerCapabilities {
     let strings = |texts: &[&str]| texts.iter().map(ToString::to_string).collect::<Vec<_>>();
@@ -46,7 +62,7 @@ pub(super) fn of_server(counts_bytes: bool) -> ServerCapabilities {
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         inlay_hint_provider: Some(OneOf::Left(true)),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: strings(&[REGENERATE, PREVIEW, super::editing::SET_PARAMETER]),
+            commands: strings(&[REGENERATE, PREVIEW, SET_PARAMETER]),
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types as lsp;
 use tower_lsp::lsp_types::Url;
 
-use super::background::Explored;
+use super::explored::Explored;
 use crate::project::{normalised, output};
 
 #[derive(Clone, Default)]

@@ -11,17 +11,13 @@ use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::client_has;
+use super::capabilities::{REGENERATE, SET_PARAMETER, client_has};
 use super::config_edits::{config_edits, parameter_line};
 use super::convert::View;
 use super::navigation::presentation;
-use super::preview::REGENERATE;
 use super::state::{Server, locked, refusal};
 use super::systems::Target;
 use crate::project::{CONFIG_FILE, Config, output};
-
-/// Takes the address of a file and the name of a symbol in it.
-pub(super) const SET_PARAMETER: &str = "faultnet.setParameter";
 
 impl Server {
     /// Completion has a database of its own, so an edit neither waits for it nor cancels it.

@@ -8,10 +8,8 @@ use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::{self, client_has};
+use super::capabilities::{self, PREVIEW, REGENERATE, SET_PARAMETER, client_has};
 use super::convert::path_of;
-use super::editing::SET_PARAMETER;
-use super::preview::{PREVIEW, REGENERATE};
 use super::state::{Server, refusal};
 
 /// A client that crashes may leave stdin open in a child of its own. Where processes can be seen, follow it.

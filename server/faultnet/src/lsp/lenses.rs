@@ -4,7 +4,7 @@ use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{CodeLens, Command, Url};
 
-use super::preview::PREVIEW;
+use super::capabilities::PREVIEW;
 use super::state::Server;
 use super::systems::Target;
 

@@ -1,7 +1,7 @@
 //! The requests behind the measures view. docs/protocol.md describes their JSON.
 
 use faultnet_analysis::{Evaluation, Question, Results, SubjectMeasures};
-use faultnet_markov::{Control, Limits, Times};
+use faultnet_markov::{Control, Times};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -27,11 +27,8 @@ pub(super) struct Solving {
 }
 
 fn budget<'a>(evaluation: &Evaluation, unlimited: bool, control: Control<'a>) -> Control<'a> {
-    let limits = evaluation.settings.limits;
-    Control {
-        limits: if unlimited { limits } else { Limits { states: evaluation.settings.check_states, ..limits } },
-        ..control
-    }
+    let limits = if unlimited { evaluation.settings.limits } else { evaluation.check_limits() };
+    Control { limits, ..control }
 }
 
 fn brief() -> Question {
@@ -53,7 +50,7 @@ impl Server {
             let solve = |iteration: &std::result::Result<Evaluation, Vec<Diagnostic>>, question: &Question| {
                 let evaluation = iteration.as_ref().map_err(Vec::clone)?;
                 let measured = evaluation.solve(question, budget(evaluation, solving.unlimited, control))?;
-                Ok::<_, Vec<Diagnostic>>((measured, evaluation.model.assumptions.clone()))
+                Ok::<_, Vec<Diagnostic>>((measured, evaluation.assumptions().to_vec()))
             };
             let mission =
                 it.iterations.iter().flatten().flat_map(|it| it.settings.times.iter().copied()).reduce(f64::max);

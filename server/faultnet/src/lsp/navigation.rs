@@ -4,21 +4,8 @@ use faultnet_ide::Symbol;
 use faultnet_model::{File, Location as Place, SymbolKind as Kind};
 use tower_lsp::lsp_types::*;
 
+use super::capabilities::TOKEN_TYPES;
 use super::convert::View;
-
-pub(super) const TOKEN_TYPES: [SemanticTokenType; 11] = [
-    SemanticTokenType::KEYWORD,
-    SemanticTokenType::NAMESPACE,
-    SemanticTokenType::CLASS,
-    SemanticTokenType::TYPE_PARAMETER,
-    SemanticTokenType::PROPERTY,
-    SemanticTokenType::VARIABLE,
-    SemanticTokenType::FUNCTION,
-    SemanticTokenType::ENUM_MEMBER,
-    SemanticTokenType::EVENT,
-    SemanticTokenType::TYPE,
-    SemanticTokenType::PARAMETER,
-];
 
 /// How each kind of name is coloured, and shown in the outline and among completions.
 pub(super) fn presentation(kind: Kind) -> (SemanticTokenType, SymbolKind, CompletionItemKind) {

@@ -18,8 +18,6 @@ use super::state::{Server, refusal};
 use super::systems::{Prepared, Target};
 use crate::project::output;
 
-pub(super) const REGENERATE: &str = "faultnet.regenerate";
-pub(super) const PREVIEW: &str = "faultnet.previewRoot";
 enum ShowPreview {}
 
 impl Notification for ShowPreview {

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use faultnet_analysis::{Experiment, Question, Simulation};
-use faultnet_model::diagnostics::{Diagnostic, Severity, not_converged};
+use faultnet_analysis::{Experiment, Goal, Question, Simulation};
+use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{is_slim, slim_roots};
 use faultnet_sim::{Precision, Strategy};
 use serde::Deserialize;
@@ -31,6 +31,12 @@ pub(super) struct Simulating {
     rare: bool,
 }
 
+impl Simulating {
+    fn goal(&self) -> Goal<'_> {
+        Goal::new(self.reach.as_deref(), Question::default())
+    }
+}
+
 enum Estimated {}
 
 impl Notification for Estimated {
@@ -39,12 +45,10 @@ impl Notification for Estimated {
 }
 
 impl View {
-    fn simulation(
-        &self,
-        Simulating { target, reach, .. }: &Simulating,
-    ) -> Result<std::result::Result<Simulation, Vec<Diagnostic>>> {
+    fn simulation(&self, request: &Simulating) -> Result<std::result::Result<Simulation, Vec<Diagnostic>>> {
+        let Simulating { target, reach, .. } = request;
         let Some(file) = self.file(&target.uri).filter(|it| is_slim(it.path(self.db()))) else {
-            let simulation = self.prepare(target)?.and_then(|it| Simulation::of_aadl(it.chosen()?, reach.as_deref()));
+            let simulation = self.prepare(target)?.and_then(|it| Simulation::of_goal(it.chosen()?, &request.goal()));
             return Ok(simulation.and_then(|it| match it.not_quantified() {
                 Some(warning) => Err(vec![Diagnostic { severity: Severity::Error, ..warning }]),
                 None => Ok(it),
@@ -83,15 +87,13 @@ impl Server {
                             server.runtime.block_on(server.client.send_notification::<Estimated>(json!(estimate)));
                         }
                     });
-                    found.and_then(|(it, _)| {
-                        if it.converged {
-                            let mut estimate = json!(it);
-                            let question = request.reach.is_none().then(Question::default);
-                            estimate["caveats"] = json!(simulation.caveats(question.as_ref()));
-                            Ok(estimate)
-                        } else {
-                            Err(vec![not_converged::simulation(simulation.root(), it.runs, it.hits)])
+                    found.and_then(|(estimate, _)| {
+                        if let Some(error) = simulation.not_converged(&estimate) {
+                            return Err(vec![error]);
                         }
+                        let mut answer = json!(estimate);
+                        answer["caveats"] = json!(simulation.caveats(request.goal().question()));
+                        Ok(answer)
                     })
                 }
                 Err(diagnostics) => Err(diagnostics),

@@ -14,8 +14,8 @@ use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ClientCapabilities, Url};
 
-use super::background::Explored;
 use super::convert::{Addresses, View};
+use super::explored::Explored;
 use crate::project::Workspace;
 
 #[derive(Clone)]
@@ -101,21 +101,9 @@ impl View {
 }
 
 impl Server {
-    pub(super) fn start(client: Client) -> Server {
-        let ((publisher, to_publish), (explorer, to_explore)) = (mpsc::channel(), mpsc::channel());
-        let server = Server {
-            client,
-            runtime: tokio::runtime::Handle::current(),
-            state: Arc::default(),
-            scratch: Arc::default(),
-            publisher,
-            explorer,
-        };
-        let thread = || std::thread::Builder::new().stack_size(crate::STACK_SIZE);
-        let (first, second) = (server.clone(), server.clone());
-        _ = thread().spawn(move || super::diagnostics::publish_for_ever(&first, &to_publish));
-        _ = thread().spawn(move || super::background::explore_for_ever(&second, &to_explore));
-        server
+    pub(super) fn new(client: Client, publisher: mpsc::Sender<Option<PathBuf>>, explorer: mpsc::Sender<()>) -> Server {
+        let runtime = tokio::runtime::Handle::current();
+        Server { client, runtime, state: Arc::default(), scratch: Arc::default(), publisher, explorer }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {

@@ -15,7 +15,7 @@ use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ClientSocket, LspService};
 use tower_service::Service;
 
-use super::Server;
+use super::state::Server;
 
 const LARGEST_MESSAGE: u64 = 256 << 20;
 

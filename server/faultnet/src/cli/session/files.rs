@@ -6,8 +6,8 @@ use faultnet_analysis::Snapshot;
 use faultnet_model::file_diagnostics;
 
 use super::Session;
-use crate::cli::Stop;
 use crate::cli::arguments::System;
+use crate::cli::outcome::Stop;
 use crate::project::{self, CONFIG_FILE, Problem};
 
 impl Session {

@@ -5,8 +5,8 @@ use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Root, file_diagnostics, nearest_name};
 
 use super::Session;
-use crate::cli::Stop;
 use crate::cli::arguments::System;
+use crate::cli::outcome::Stop;
 use crate::cli::report::shown;
 use crate::project::Problem;
 

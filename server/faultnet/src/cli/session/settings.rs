@@ -7,8 +7,8 @@ use faultnet_model::dependability::Number;
 use faultnet_model::{Key, Root, listed, nearest_name};
 
 use super::Session;
-use crate::cli::Stop;
 use crate::cli::arguments::System;
+use crate::cli::outcome::Stop;
 use crate::project::Problem;
 
 impl Session {

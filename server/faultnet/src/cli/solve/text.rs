@@ -4,7 +4,8 @@ use faultnet_analysis::figures::{self, counted};
 use faultnet_analysis::{Accuracy, Figure, ModelKind, Results};
 use indexmap::IndexMap;
 
-use super::{Solved, at_time, tables};
+use super::solved::{Solved, at_time};
+use super::tables;
 use crate::cli::{notes, text};
 
 /// A measure with its value and its accuracy, by its label.
