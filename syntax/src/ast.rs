@@ -1,7 +1,5 @@
 //! Typed views of the tree.
 
-pub(crate) mod grammar;
-
 use rowan::TextRange;
 
 use crate::{SyntaxKind, SyntaxNode, SyntaxToken};
@@ -81,4 +79,4 @@ macro_rules! typed_nodes {
     )*};
 }
 
-grammar::nodes!(typed_nodes);
+crate::nodes::nodes!(typed_nodes);

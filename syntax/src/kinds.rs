@@ -1,4 +1,4 @@
-//! The kinds of token and node. Node kinds come from the grammar in [`crate::ast`].
+//! The kinds of token and node. Node kinds come from the list in [`crate::nodes`].
 
 macro_rules! syntax_kinds {
     (
@@ -95,7 +95,7 @@ macro_rules! with_tokens {
     };
 }
 
-crate::ast::grammar::nodes!(with_tokens);
+crate::nodes::nodes!(with_tokens);
 
 impl SyntaxKind {
     /// White space or a comment.

@@ -8,6 +8,7 @@ mod format;
 mod grammar;
 mod kinds;
 mod lexer;
+mod nodes;
 mod parser;
 mod recovery;
 mod tree;

@@ -4,6 +4,7 @@
 //! the form that is solved. [`PlainNet`] is the same net with arcs alone, the form that is drawn and exported.
 
 pub mod export;
+mod identifier;
 mod net;
 mod plain;
 mod rules;

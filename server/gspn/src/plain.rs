@@ -8,6 +8,7 @@ use faultnet_model::Span;
 use faultnet_model::dependability::{Condition, Expression};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::identifier::identifier;
 use crate::net::{Net, Place, PlaceRole, Rule, Subnet, Timing, Transition};
 
 /// The identifier of the place that is marked exactly in the failed class.
@@ -127,7 +128,7 @@ impl PlainNet {
         let mut taken: FxHashSet<String> = [FAILED_PLACE.to_lowercase()].into_iter().collect();
         let mut counts: FxHashMap<String, usize> = FxHashMap::default();
         let mut fresh = |prefix: &str, name: &str| {
-            let base = format!("{prefix}_{}", crate::export::identifier(name));
+            let base = format!("{prefix}_{}", identifier(name));
             let count = counts.entry(base.clone()).or_default();
             loop {
                 *count += 1;

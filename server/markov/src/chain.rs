@@ -48,7 +48,7 @@ impl Chain<'_> {
                 !leads_back.contains(&false)
             })
         };
-        crate::linear::both(self.len(), all_are_reached, all_lead_back) == (true, true)
+        crate::parallel::both(self.len(), all_are_reached, all_lead_back) == (true, true)
     }
 
     /// Most chains are one component, and showing that is much faster than a search.

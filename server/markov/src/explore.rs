@@ -1,16 +1,19 @@
 //! The tangible states of a net, found breadth first on all cores. Their numbering does not depend on the threads.
 
+mod traces;
+
 use faultnet_gspn::{Condition, Net};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+pub(crate) use traces::walk_to;
 
 use crate::chain::{Chain, Edge};
 use crate::compiled::{Compiled, Test};
 use crate::instant::{Canonical, Instants, Settler, Stuck};
-use crate::linear::both;
 use crate::markings::{ABSENT, MarkingSet, append, has, set, words_for};
+use crate::parallel::both;
 use crate::values::Lanes;
-use crate::{Control, Failure, Progress, Race, Values, traces};
+use crate::{Control, Failure, Progress, Race, Values};
 
 /// How many states one task expands, and how many tasks run between two merges.
 const TASK: usize = 256;

@@ -6,23 +6,26 @@
 mod chain;
 mod compiled;
 mod control;
+mod defects;
 mod explore;
 mod instant;
 mod linear;
 mod long_run;
 mod markings;
 mod measures;
+mod parallel;
 mod parts;
 mod passage;
 mod solution;
 mod symmetry;
-mod traces;
 mod transient;
+mod validation;
 mod values;
 
 pub use control::{Control, Failure, Limits, Progress};
+pub use defects::{EndlessInstant, Race};
 pub use explore::StateSpace;
 pub use measures::{Estimate, FirstFailure, Measures, MeasuresAt, Subject, Times};
 pub use solution::{Point, Reductions, Request, Solution, solve};
-pub use traces::{EndlessInstant, Race, Validation, validate};
+pub use validation::{Validation, validate};
 pub use values::Values;

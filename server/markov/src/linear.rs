@@ -10,6 +10,7 @@ use direct::Factors;
 use iterative::Censored;
 
 use crate::chain::{Chain, Edge};
+use crate::parallel::{BLOCK, both};
 use crate::{Control, Failure};
 
 /// The relative error that every result must stay below.
@@ -45,18 +46,6 @@ pub(crate) struct System {
     /// The part of it that leaves the system.
     pub(crate) leak: Vec<f64>,
     has_source_in_block: Vec<bool>,
-}
-
-/// States are updated in blocks of this many.
-const BLOCK: usize = 8192;
-
-/// Runs two pieces of work on some states, side by side if that pays.
-pub(crate) fn both<A: Send, B: Send>(
-    states: usize,
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if states > BLOCK { rayon::join(a, b) } else { (a(), b()) }
 }
 
 impl System {

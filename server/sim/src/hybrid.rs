@@ -15,7 +15,7 @@ use run::Run;
 pub use strategy::Strategy;
 
 use crate::Process;
-use crate::walk::Runs;
+use crate::runs::Runs;
 
 /// An automaton and one of its edges.
 type Move<'n> = (usize, &'n Edge);

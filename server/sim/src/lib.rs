@@ -5,6 +5,7 @@ mod hybrid;
 mod net;
 mod rare;
 mod rates;
+mod runs;
 mod walk;
 
 pub use estimate::{Estimate, Precision, Process, estimate, witness};

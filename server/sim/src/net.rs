@@ -10,7 +10,7 @@ use faultnet_gspn::{Condition, Net, Parameters, Timing};
 use run::Run;
 
 use crate::Process;
-use crate::walk::Runs;
+use crate::runs::Runs;
 
 enum Pace {
     Immediate { priority: u32, weight: f64 },

@@ -1,8 +1,8 @@
 //! The XML of PIPE 4.3 and PIPE 5.
 
-use super::identifier;
 use super::layout::Layout;
 use super::quantities::{Refusal, rated};
+use crate::identifier::identifier;
 use crate::{Arc, ArcKind, Parameters, PlainNet, PlainPlace};
 
 /// PIPE 5 drops the weight of an inhibitor arc. So each counter that has such an arc gets a complement, which holds

@@ -2,9 +2,9 @@
 
 use quick_xml::escape::escape;
 
-use super::identifier;
 use super::layout::Layout;
 use super::quantities::{Refusal, rated};
+use crate::identifier::identifier;
 use crate::{ArcKind, Parameters, PlainNet};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";

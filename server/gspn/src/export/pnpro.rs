@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::identifier;
 use super::layout::Layout;
 use super::quantities::{Refusal, decimal, rated};
+use crate::identifier::identifier;
 use crate::{ArcKind, Parameters, PlainNet};
 
 /// Pixels in one unit of GreatSPN's grid.

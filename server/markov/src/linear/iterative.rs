@@ -10,7 +10,8 @@
 use rayon::prelude::*;
 
 use super::direct::Factors;
-use super::{Accuracy, BLOCK, System, TOLERANCE};
+use super::{Accuracy, System, TOLERANCE};
+use crate::parallel::BLOCK;
 use crate::{Control, Failure};
 
 const METHOD: &str = "Gauss-Seidel with an error bound";

@@ -1,61 +1,8 @@
-//! What a state space shows to be wrong with a net, each with a shortest way there.
+//! Shortest ways through a state space, transition by transition.
 
-use faultnet_gspn::{Condition, Net};
-
-use crate::compiled::Compiled;
+use super::StateSpace;
 use crate::instant::{Instants, Settler, Stuck};
-use crate::markings::has;
-use crate::{Control, Failure, StateSpace, Values};
-
-/// After the transitions of `way`, the order of the two `rivals` decides where the net comes to rest.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Race {
-    pub way: Vec<usize>,
-    pub rivals: Vec<usize>,
-}
-
-/// After the transitions of `way`, those of `cycle` can repeat for ever, and time never passes again.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct EndlessInstant {
-    pub way: Vec<usize>,
-    pub cycle: Vec<usize>,
-}
-
-/// The findings of an exploration, which may have been cut short.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Validation {
-    pub races: Vec<Race>,
-    /// An endless instant, a second token on a place, or the limit that ended the search.
-    pub failure: Option<Failure>,
-    /// The transitions that never fire; empty unless the search was complete.
-    pub dead: Vec<usize>,
-    /// The way to a state with no successor, and the places that are marked there.
-    pub absorbing: Option<(Vec<usize>, Vec<usize>)>,
-}
-
-/// Explores a net as far as the limits allow.
-pub fn validate(net: &Net, values: &Values, control: Control) -> Validation {
-    let compiled = Compiled::new(net, values);
-    let space = StateSpace::explore(&compiled, None, &Condition::FALSE, control);
-    Validation::of(&space, &Instants::new(&compiled, None, control))
-}
-
-impl Validation {
-    pub(crate) fn of<'a>(space: &StateSpace, instants: &'a Instants<'a>) -> Validation {
-        let net = instants.compiled.net;
-        let is_dead = |&it: &usize| space.cut_short.is_none() && !has(&space.fired, it);
-        let absorbing = space.offsets.windows(2).position(|row| row[0] == row[1]).and_then(|state| {
-            let settler = walk_to(space, instants, state)?;
-            Some((settler.log.clone()?, (0..net.places.len()).filter(|&place| has(&settler.marking, place)).collect()))
-        });
-        Validation {
-            races: space.races.clone(),
-            failure: space.cut_short.clone(),
-            dead: (0..net.transitions.len()).filter(is_dead).collect(),
-            absorbing,
-        }
-    }
-}
+use crate::{EndlessInstant, Failure, Race};
 
 /// Runs the instant that has begun, and keeps the way through it that ends in a marking equivalent to `goal`.
 fn steer(settler: &mut Settler, instants: &Instants, goal: &[u64]) -> Option<()> {
@@ -74,7 +21,7 @@ fn steer(settler: &mut Settler, instants: &Instants, goal: &[u64]) -> Option<()>
 }
 
 /// States are numbered breadth first, so the first edge into a state comes from one that is nearer to the start.
-fn walk_to<'a>(space: &StateSpace, instants: &'a Instants<'a>, state: usize) -> Option<Settler<'a>> {
+pub(crate) fn walk_to<'a>(space: &StateSpace, instants: &'a Instants<'a>, state: usize) -> Option<Settler<'a>> {
     let mut parents = vec![None; state + 1];
     for (from, row) in space.offsets.windows(2).enumerate().take(state) {
         for edge in space.edges[row[0]..row[1]]
@@ -124,11 +71,11 @@ fn replay<'a, T>(
     })
 }
 
-pub(crate) fn race<'a>(space: &StateSpace, instants: &'a Instants<'a>, after: Option<(usize, usize)>) -> Option<Race> {
+pub(super) fn race<'a>(space: &StateSpace, instants: &'a Instants<'a>, after: Option<(usize, usize)>) -> Option<Race> {
     replay(space, instants, after, |result| result.ok()??.race.map(|(way, rivals)| Race { way, rivals }))
 }
 
-pub(crate) fn failure<'a>(
+pub(super) fn failure<'a>(
     space: &StateSpace,
     instants: &'a Instants<'a>,
     after: Option<(usize, usize)>,
