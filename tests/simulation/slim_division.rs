@@ -1,6 +1,6 @@
-//! The meaning of SLIM: divisions, units and `reset`.
+//! Divisions and units in SLIM.
 
-use crate::simulation::{assert_covers, slim};
+use super::runs::{assert_covers, slim};
 use crate::support::{Run, changed, read, solved};
 
 /// `n` becomes 0 after 3 seconds. `rest` starts on line 7.
@@ -144,19 +144,4 @@ fn a_fraction_in_a_rate_is_per_time() {
     for rate in ["1/2 hour per hour", "2 hour", "2 hour per day"] {
         assert_refused(&with(rate), "type-error", "do not make a rate");
     }
-}
-
-#[test]
-fn a_reset_takes_the_error_model_along() {
-    // Two faults and two waits of 5 seconds fit into the hour.
-    let (text, x) = (read("tests/cases/reset.slim"), 3590.0f64 / 3600.0);
-    let declared = changed(&text, "events\n", "events reset: error event;\n");
-    for text in [&text, &declared] {
-        assert_covers(&solved(slim(text, "--reach resets>=2 --within 1hour")), 1.0 - (-x).exp() * (1.0 + x));
-    }
-    // An error state with no `reset` stays, and does not block the component.
-    let stays =
-        changed(&changed(&text, "hung -[reset]-> sound;", ""), "initial state while (healthy)", "initial state");
-    let found = solved(slim(&stays, "--reach resets>=2 --within 1hour --strategy asap"));
-    assert_covers(&found, 1.0 - (-x).exp());
 }
