@@ -3,6 +3,7 @@
 usage: layout.py [REPOSITORY]
 """
 import graphlib
+import itertools
 import json
 import re
 import subprocess
@@ -66,7 +67,7 @@ def cycles(name: str, source: Path) -> Iterator[str]:
             return
         except graphlib.CycleError as error:
             cycle = error.args[1][::-1]
-            steps = [f"{user} uses {used} in {graph[user][used].relative_to(source)}" for user, used in zip(cycle, cycle[1:])]
+            steps = [f"{user} uses {used} in {graph[user][used].relative_to(source)}" for user, used in itertools.pairwise(cycle)]
             yield f"{name} has a cycle: {', '.join(steps)}"
             del graph[cycle[-2]][cycle[-1]]
 

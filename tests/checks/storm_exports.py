@@ -7,6 +7,7 @@ from pathlib import Path
 
 import stormpy
 import stormpy.gspn
+
 from product import REPOSITORY, as_json, run
 
 ENDINGS = {"pnpro": "pnpro", "storm-pnml": "pnml", "prism": "prism", "drn": "drn"}
