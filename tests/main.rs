@@ -14,6 +14,7 @@ mod input;
 mod patterns;
 mod project_settings;
 mod property_sets;
+mod released_api;
 mod semantics;
 mod server;
 mod simulation;
