@@ -11,7 +11,7 @@ fn every_predeclared_type_and_constant_has_its_qualified_name() {
     let sets = ["Communication", "Deployment", "Memory", "Modeling", "Programming", "Thread", "Timing"];
     let mut uses = String::new();
     for set in sets.map(|it| format!("{it}_Properties")).into_iter().chain(["AADL_Project".into()]) {
-        let text = read(&format!("server/model/src/builtin/{set}.aadl"));
+        let text = read(&format!("server/hir/src/builtin/{set}.aadl"));
         for (name, rest) in text.lines().filter_map(|it| it.trim().split_once(": ")) {
             if rest.starts_with("type ") {
                 uses += &format!("{set}_{name}: {set}::{name} applies to (all);\n");

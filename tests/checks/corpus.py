@@ -31,7 +31,7 @@ def facts(source: str) -> set[tuple[str, ...]]:
 
 
 for standard in sorted(CORPUS.glob("standard/*.aadl")):
-    built_in = (REPOSITORY / "server/model/src/builtin" / standard.name).read_text()
+    built_in = (REPOSITORY / "server/hir/src/builtin" / standard.name).read_text()
     current, _, earlier = built_in.partition("-- Names of earlier versions")
     wanted = facts(standard.read_text(errors="replace"))
     different = (wanted ^ facts(current)) | (wanted & facts(earlier))

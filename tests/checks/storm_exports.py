@@ -43,7 +43,7 @@ def systems(folder: Path) -> list[list[object]]:
     cases = [it for it in sorted(REPOSITORY.glob("tests/cases/*.aadl")) if it.stem not in ("stiff", "endless_instant")]
     others = [REPOSITORY / "examples/computer", REPOSITORY / "tests/checks/twin_events.aadl"]
     found: list[list[object]] = [[it] for it in cases + others]
-    for library in sorted(REPOSITORY.glob("server/model/src/builtin/*_Patterns.aadl")):
+    for library in sorted(REPOSITORY.glob("server/hir/src/builtin/*_Patterns.aadl")):
         pattern = r"^  system implementation (Modular_Redundancy|Standby|Active_Redundancy|Shared_Crew)\.(\w+)"
         for kind, name in re.findall(pattern, library.read_text(), re.M):
             model = folder / f"{kind}.{name}.aadl"

@@ -9,7 +9,7 @@ mod net;
 mod plain;
 mod rules;
 
-pub use faultnet_model::dependability::{Condition, Distribution, Expression, MachineKind, Number, Parameters};
+pub use faultnet_dependability::{Condition, Distribution, Expression, MachineKind, Number, Parameters};
 pub use net::{MachinePlaces, Net, Place, PlaceRole, Rule, Subnet, SubnetKind, Timing, Transition};
 pub use plain::{Arc, ArcKind, PlainNet, PlainPlace, PlainTransition};
 pub use rules::transform;

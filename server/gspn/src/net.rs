@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use faultnet_model::Span;
-use faultnet_model::dependability::{Condition, Distribution, Expression, MachineKind};
+use faultnet_dependability::Span;
+use faultnet_dependability::{Condition, Distribution, Expression, MachineKind};
 
 /// A net in which every place holds at most one token.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,8 +4,8 @@ mod cases;
 mod gates;
 mod twins;
 
-use faultnet_model::Span;
-use faultnet_model::dependability::{Condition, Expression};
+use faultnet_dependability::Span;
+use faultnet_dependability::{Condition, Expression};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::identifier::identifier;

@@ -14,9 +14,9 @@ mod take_once;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use faultnet_model::Span;
-use faultnet_model::dependability::{Atom, Condition, Expression, Model, Parameters, Subject};
-use faultnet_model::diagnostics::Diagnostic;
+use faultnet_dependability::Span;
+use faultnet_dependability::diagnostics::Diagnostic;
+use faultnet_dependability::{Atom, Condition, Expression, Model, Parameters, Subject};
 use rustc_hash::FxHashMap;
 
 use self::derived_states::LaterSteps;

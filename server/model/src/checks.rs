@@ -1,24 +1,25 @@
 //! Gathers the findings of declarations and of roots by the file that they are in.
 
+use faultnet_dependability::{File, Span};
+use faultnet_hir::db::{Db, HirDatabase, SourceFile};
+use faultnet_hir::items::{Declaration, DeclarationKind, declaration_at, declarations};
+use faultnet_hir::resolve::resolve;
+use faultnet_hir::scope::error_model_view;
+use faultnet_hir::symbols::{Candidate, Reference};
 use faultnet_syntax::TextSize;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::db::{Db, File, line_index, parse};
-use crate::diagnostics::{self, Diagnostic, Severity, syntax, unreachable_state, unresolved_name, unsupported};
-use crate::findings::{Candidate, Reference};
-use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
-use crate::lower::standalone_behaviour;
-use crate::resolve::resolve;
+use crate::diagnostics::{self, Diagnostic, unreachable_state};
+use crate::error_model::standalone_behaviour;
+use crate::reporting::{presentable, syntax_diagnostics};
 use crate::roots::roots;
-use crate::scope::error_model_view;
-use crate::span::Span;
 use crate::system::system;
 
 /// The guidelines for an error model as it stands in its library.
 #[salsa::tracked(returns(ref))]
-fn library_guidelines<'db>(db: &'db dyn salsa::Database, model: Declaration<'db>) -> Vec<Diagnostic> {
+fn library_guidelines<'db>(db: &'db dyn HirDatabase, model: Declaration<'db>) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    if crate::hir::error_model(db, model).is_implementation {
+    if faultnet_hir::def::error_model(db, model).is_implementation {
         let behaviour = standalone_behaviour(error_model_view(db, model));
         diagnostics::check_guidelines(&behaviour, &mut found);
         unreachable_state::check(db, model, &behaviour, &mut found);
@@ -26,8 +27,13 @@ fn library_guidelines<'db>(db: &'db dyn salsa::Database, model: Declaration<'db>
     found
 }
 
+fn error_models<'db>(db: &'db Db, file: File) -> &'db Vec<Declaration<'db>> {
+    error_models_query(db, db.source(file))
+}
+
 #[salsa::tracked(returns(ref))]
-fn error_models<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Declaration<'db>> {
+fn error_models_query<'db>(db: &'db dyn HirDatabase, source: SourceFile) -> Vec<Declaration<'db>> {
+    let file = source.file(db);
     declarations(db, file).iter().copied().filter(|it| it.kind(db) == DeclarationKind::ErrorModel).collect()
 }
 
@@ -38,7 +44,7 @@ struct RootDiagnostics<'db> {
 }
 
 #[salsa::tracked(returns(ref))]
-fn root_diagnostics<'db>(db: &'db dyn salsa::Database, root: Declaration<'db>) -> RootDiagnostics<'db> {
+fn root_diagnostics<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>) -> RootDiagnostics<'db> {
     let system = system(db, root);
     let error_models = system.used.iter().copied().filter(|it| it.kind(db) == DeclarationKind::ErrorModel).collect();
     RootDiagnostics { found: system.findings.diagnostics.clone(), error_models }
@@ -46,10 +52,10 @@ fn root_diagnostics<'db>(db: &'db dyn salsa::Database, root: Declaration<'db>) -
 
 /// An error model in use is checked with its component's occurrences and modes; only the rest is checked by itself.
 #[salsa::tracked(returns(ref))]
-fn behaviour_diagnostics(db: &dyn salsa::Database) -> FxHashMap<File, Vec<Diagnostic>> {
+fn behaviour_diagnostics(db: &dyn HirDatabase) -> FxHashMap<File, Vec<Diagnostic>> {
     let checked: Vec<_> = roots(db).checked.iter().map(|&root| root_diagnostics(db, root)).collect();
     let mut covered: FxHashSet<Declaration> = checked.iter().flat_map(|it| &it.error_models).copied().collect();
-    let own_files = crate::db::files(db).iter().filter(|file| !file.is_builtin(db));
+    let own_files = faultnet_hir::db::files(db).iter().filter(|file| !file.is_builtin(db));
     let models: Vec<Declaration> = own_files.flat_map(|&file| error_models(db, file)).copied().collect();
     covered.extend(models.iter().flat_map(|&model| error_model_view(db, model).lineage.declarations.iter().skip(1)));
     let unused =
@@ -64,14 +70,14 @@ fn behaviour_diagnostics(db: &dyn salsa::Database) -> FxHashMap<File, Vec<Diagno
     by_file
 }
 
-#[salsa::tracked(returns(ref))]
-fn declaration_diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnostic> {
-    declarations(db, file).iter().flat_map(|&it| &resolve(db, it).diagnostics).cloned().collect()
+fn declaration_diagnostics(db: &Db, file: File) -> &Vec<Diagnostic> {
+    declaration_diagnostics_query(db, db.source(file))
 }
 
-/// The syntax errors of a file.
-pub fn syntax_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
-    parse(db, file).errors().iter().map(|error| syntax::from_parser(file, error)).collect()
+#[salsa::tracked(returns(ref))]
+fn declaration_diagnostics_query(db: &dyn HirDatabase, source: SourceFile) -> Vec<Diagnostic> {
+    let file = source.file(db);
+    declarations(db, file).iter().flat_map(|&it| &resolve(db, it).diagnostics).cloned().collect()
 }
 
 /// All that can be found in a file without exploring a state space, in source order.
@@ -86,24 +92,7 @@ pub fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     presentable(db, all)
 }
 
-/// Sorts findings, and drops those that only follow from a syntax error or an unknown name on their line, or that
-/// advise on built-in text.
-pub(crate) fn presentable(db: &Db, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let line =
-        |it: &Diagnostic| (it.span.file, line_index(db, it.span.file).line_col(it.span.locate(db).range.start()).line);
-    let is_syntax =
-        |it: &Diagnostic| it.code.name == syntax::CODE.name || it.code.name == diagnostics::limit::CODE.name;
-    let broken: FxHashSet<_> = all.iter().filter(|it| is_syntax(it)).map(line).collect();
-    all.retain(|it| broken.is_empty() || is_syntax(it) || !broken.contains(&line(it)));
-    let unresolved: FxHashSet<_> =
-        all.iter().filter(|it| it.code.name == unresolved_name::CODE.name).map(line).collect();
-    all.retain(|it| it.code.name != unsupported::CODE.name || !unresolved.contains(&line(it)));
-    all.retain(|it| it.severity == Severity::Error || !it.span.file.is_builtin(db));
-    all.sort_by_cached_key(|it| (it.span.file.path(db), it.span.locate(db).range.start(), it.code.name));
-    all
-}
-
-fn root_findings(db: &Db) -> impl Iterator<Item = &crate::findings::Findings> {
+fn root_findings(db: &Db) -> impl Iterator<Item = &faultnet_hir::findings::Findings> {
     roots(db).checked.iter().map(move |&root| &system(db, root).findings)
 }
 
@@ -144,7 +133,7 @@ pub fn partners(db: &Db) -> Vec<(Span, Span)> {
     root_findings(db).flat_map(|it| &it.partners).copied().collect()
 }
 
-/// The names that could stand where [`crate::COMPLETION_MARKER`] does, which is at `offset`.
+/// The names that could stand where [`faultnet_hir::symbols::COMPLETION_MARKER`] does, which is at `offset`.
 pub fn candidates_at_marker(db: &Db, file: File, offset: TextSize) -> Vec<Candidate> {
     let Some((declaration, _)) = declaration_at(db, file, offset) else {
         return crate::slim::findings(db, file).completions.clone();
@@ -153,18 +142,23 @@ pub fn candidates_at_marker(db: &Db, file: File, offset: TextSize) -> Vec<Candid
     if own.is_empty() { root_findings(db).flat_map(|it| &it.completions).cloned().collect() } else { own.clone() }
 }
 
+fn file_symbols(db: &Db, file: File) -> &Vec<faultnet_dependability::Name> {
+    file_symbols_query(db, db.source(file))
+}
+
 #[salsa::tracked(returns(ref))]
-fn file_symbols(db: &dyn salsa::Database, file: File) -> Vec<crate::Name> {
+fn file_symbols_query(db: &dyn HirDatabase, source: SourceFile) -> Vec<faultnet_dependability::Name> {
+    let file = source.file(db);
     declarations(db, file).iter().flat_map(|&it| &resolve(db, it).symbols).cloned().collect()
 }
 
 /// Every use of a symbolic rate or probability.
-pub fn symbols(db: &Db) -> Vec<crate::Name> {
-    crate::db::files(db).iter().flat_map(|&file| file_symbols(db, file)).cloned().collect()
+pub fn symbols(db: &Db) -> Vec<faultnet_dependability::Name> {
+    faultnet_hir::db::files(db).iter().flat_map(|&file| file_symbols(db, file)).cloned().collect()
 }
 
 /// The effective rates and probabilities of the triggers in a file: in the systems that use them, else in their library.
-pub fn effective_occurrences(db: &Db, file: File) -> Vec<(Span, crate::dependability::Distribution)> {
+pub fn effective_occurrences(db: &Db, file: File) -> Vec<(Span, faultnet_dependability::Distribution)> {
     let mut found: Vec<_> =
         root_findings(db).flat_map(|it| &it.occurrences).filter(|(span, _)| span.file == file).cloned().collect();
     let in_use: FxHashSet<Span> = found.iter().map(|(span, _)| *span).collect();

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use faultnet_dependability::Model;
+use faultnet_hir::def::Marker;
 use indexmap::IndexMap;
-
-use crate::dependability::Model;
-use crate::hir::Marker;
 
 const FIRST_TITLE: &str = "components in isolation";
 

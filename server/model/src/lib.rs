@@ -1,40 +1,35 @@
-//! From trees to a checked dependability model, incrementally.
+//! From declarations to a checked dependability model: one folder for each dialect, the guidelines, and iterations.
 //!
-//! Inputs are [`File`]s in a [`Database`]. Every query reads single declarations, and spans are relative to their
-//! declaration, so an edit re-runs only what depends on the declaration that it touches.
+//! This crate is all that its users need of `faultnet-hir`, so it passes on the database and what they see of names.
 
-mod builtin;
+mod behaviour;
+mod builder;
 mod checks;
-mod db;
-pub mod dependability;
 pub mod diagnostics;
-mod findings;
-mod headings;
-mod hir;
-pub mod hybrid;
-mod instance;
-mod items;
+mod emv2;
+mod error_model;
 mod iterations;
 mod lower;
-mod name;
-mod resolve;
+mod reporting;
 mod roots;
-mod scope;
 mod slim;
-mod span;
 mod system;
 #[cfg(test)]
 mod tests;
 
 pub use checks::{
     candidates_at_marker, effective_occurrences, file_diagnostics, partners, references_at, references_in, symbols,
-    syntax_diagnostics,
 };
-pub use db::{Database, Db, File, ProjectFolders, files, index_lines, line_index, parse};
-pub use findings::{COMPLETION_MARKER, Candidate, Reference, SymbolKind};
-pub use hir::iteration_of_marker;
+pub use faultnet_dependability::{File, Key, Location, Name, Span, hybrid, listed, nearest_name};
+pub use faultnet_hir::db::{Database, Db, ProjectFolders, files, index_lines, is_slim, line_index, parse};
+pub use faultnet_hir::markers::iteration_of_marker;
+pub use faultnet_hir::symbols::{COMPLETION_MARKER, Candidate, Reference, SymbolKind};
 pub use iterations::Iteration;
-pub use name::{Key, Name, listed, nearest_name};
-pub use slim::{is_slim, reach_in_model, slim_network, slim_roots};
-pub use span::{Location, Span};
+pub use reporting::syntax_diagnostics;
+pub use slim::{reach_in_model, slim_network, slim_roots};
 pub use system::Root;
+
+/// The crate `faultnet-dependability`.
+pub mod dependability {
+    pub use faultnet_dependability::{EventOutcome as Portion, *};
+}

@@ -1,13 +1,14 @@
 //! Which classifiers are the tops of systems with error behaviour.
 
+use faultnet_dependability::File;
+use faultnet_hir::db::{Db, HirDatabase, SourceFile, files};
+use faultnet_hir::def::{self, ClassifierName, MemberKind};
+use faultnet_hir::items::{Declaration, DeclarationKind, declarations};
+use faultnet_hir::scope;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::db::{Db, File, files};
 use crate::diagnostics::{Diagnostic, cyclic_definition};
-use crate::hir::{self, ClassifierName, MemberKind};
-use crate::items::{Declaration, DeclarationKind, declarations};
-use crate::scope;
 
 /// How a classifier stands to others. It changes rarely, so that most edits leave [`roots`] alone.
 #[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -37,16 +38,8 @@ pub(crate) struct Roots<'db> {
     cycles: Vec<(Declaration<'db>, Declaration<'db>)>,
 }
 
-pub(crate) fn has_error_annex(db: &Db, classifier: Declaration) -> bool {
-    scope::lineage(db, classifier)
-        .declarations
-        .iter()
-        .map(|&it| hir::classifier(db, it))
-        .any(|it| !it.error_properties.is_empty() || it.emv2.is_some())
-}
-
 #[salsa::tracked(returns(ref))]
-fn relations<'db>(db: &'db dyn salsa::Database, classifier: Declaration<'db>) -> Relations<'db> {
+fn relations<'db>(db: &'db dyn HirDatabase, classifier: Declaration<'db>) -> Relations<'db> {
     fn bound<'db>(db: &'db Db, owner: Declaration<'db>, name: &ClassifierName, actuals: &mut Vec<Declaration<'db>>) {
         for actual in name.bindings.iter().flat_map(|binding| &binding.actuals) {
             actuals.extend(scope::find(db, owner, DeclarationKind::Classifier, &actual.name));
@@ -56,7 +49,7 @@ fn relations<'db>(db: &'db dyn salsa::Database, classifier: Declaration<'db>) ->
     let ancestors = scope::lineage(db, classifier).declarations.clone();
     let (mut parts, mut actuals) = (Vec::new(), Vec::new());
     for &owner in &ancestors {
-        hir::classifier(db, owner).extends.iter().for_each(|parent| bound(db, owner, parent, &mut actuals));
+        def::classifier(db, owner).extends.iter().for_each(|parent| bound(db, owner, parent, &mut actuals));
     }
     for member in scope::members(db, classifier).values() {
         let Some((owner, name)) = member.classifier() else { continue };
@@ -72,26 +65,31 @@ fn relations<'db>(db: &'db dyn salsa::Database, classifier: Declaration<'db>) ->
             _ => {}
         }
     }
-    let mut properties = ancestors.iter().flat_map(|&it| &hir::classifier(db, it).error_properties);
-    let hides_parts = properties.any(|it| it.value == hir::AnnexValue::Hierarchy { is_abstract: true });
+    let mut properties = ancestors.iter().flat_map(|&it| &def::classifier(db, it).error_properties);
+    let hides_parts = properties.any(|it| it.value == def::AnnexValue::Hierarchy { is_abstract: true });
     Relations {
         classifier,
         parts,
         actuals,
         hides_parts,
         ancestors: ancestors[1..].to_vec(),
-        has_error_annex: has_error_annex(db, classifier),
+        has_error_annex: scope::has_error_annex(db, classifier),
     }
 }
 
+fn file_relations<'db>(db: &'db Db, file: File) -> &'db Vec<Relations<'db>> {
+    file_relations_query(db, db.source(file))
+}
+
 #[salsa::tracked(returns(ref))]
-fn file_relations<'db>(db: &'db dyn salsa::Database, file: File) -> Vec<Relations<'db>> {
+fn file_relations_query<'db>(db: &'db dyn HirDatabase, source: SourceFile) -> Vec<Relations<'db>> {
+    let file = source.file(db);
     let classifiers = declarations(db, file).iter().filter(|it| it.kind(db) == DeclarationKind::Classifier);
     classifiers.map(|&classifier| relations(db, classifier).clone()).collect()
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn roots(db: &dyn salsa::Database) -> Roots<'_> {
+pub(crate) fn roots(db: &dyn HirDatabase) -> Roots<'_> {
     let all: Vec<&Relations> = files(db).iter().flat_map(|&file| file_relations(db, file)).collect();
     let position: FxHashMap<Declaration, usize> =
         all.iter().enumerate().map(|(index, it)| (it.classifier, index)).collect();

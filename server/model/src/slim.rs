@@ -10,18 +10,19 @@ mod terms;
 mod timing;
 mod units;
 
+use faultnet_dependability::hybrid::{Network, Term};
+use faultnet_dependability::{File, Key, Location, Name, Span};
+use faultnet_hir::db::{Db, HirDatabase, SourceFile, is_slim, parse};
+use faultnet_hir::findings::Findings;
+use faultnet_hir::symbols::{Candidate, SymbolKind};
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, TextRange, TextSize, ast};
 use indexmap::IndexMap;
-pub use reach::reach_in_model;
 use terms::Type;
 
-use crate::db::{Db, File, parse};
 use crate::diagnostics::{Diagnostic, Severity, duplicate_name};
-use crate::findings::{Candidate, Findings, SymbolKind};
-use crate::hybrid::{Network, Term};
-use crate::name::{Key, Name};
-use crate::span::{Location, Span};
+
+pub use reach::reach_in_model;
 
 /// What a name in a component stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,11 +84,6 @@ fn child(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxNode> {
 
 fn has(node: &SyntaxNode, kind: SyntaxKind) -> bool {
     ast::own_token_kinds(node).contains(&kind)
-}
-
-/// Whether a file is SLIM, by its ending.
-pub fn is_slim(path: &std::path::Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("slim"))
 }
 
 impl Lowerer {
@@ -201,8 +197,13 @@ impl Lowerer {
     }
 }
 
+pub(crate) fn findings(db: &Db, file: File) -> &Findings {
+    findings_query(db, db.source(file))
+}
+
 #[salsa::tracked(returns(ref))]
-pub(crate) fn findings(db: &dyn salsa::Database, file: File) -> Findings {
+fn findings_query(db: &dyn HirDatabase, source: SourceFile) -> Findings {
+    let file = source.file(db);
     if !is_slim(file.path(db)) {
         return Findings::default();
     }

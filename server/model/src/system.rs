@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
+use faultnet_dependability::{File, Key, Model, Name, Span};
+use faultnet_hir::db::{Db, HirDatabase, files, parse};
+use faultnet_hir::findings::Findings;
+use faultnet_hir::items::{Declaration, DeclarationKind, declaration_at, declarations};
+use faultnet_hir::markers::LAST_ITERATION;
+use faultnet_hir::resolve::resolve;
 use faultnet_syntax::TextSize;
 
-use crate::db::{Db, File, files, parse};
-use crate::dependability::Model;
+use crate::builder::Interpretation;
 use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name, unsupported};
-use crate::findings::Findings;
-use crate::items::{Declaration, DeclarationKind, declaration_at, declarations};
 use crate::iterations::{self, Iteration};
-use crate::lower::{Interpretation, LAST_ITERATION, lower};
-use crate::name::{Key, Name};
-use crate::resolve::resolve;
+use crate::lower::lower;
 use crate::roots::roots;
-use crate::span::Span;
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct System<'db> {
@@ -22,8 +22,15 @@ pub(crate) struct System<'db> {
     pub(crate) findings: Findings,
     pub(crate) used: Vec<Declaration<'db>>,
     /// Names that lead into a package that is missing, which only its `with` reports.
-    missing: Vec<(Declaration<'db>, Span, String)>,
+    missing: Vec<MissingName<'db>>,
     declared_iterations: Option<Vec<Iteration>>,
+}
+
+#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+struct MissingName<'db> {
+    from: Declaration<'db>,
+    span: Span,
+    name: String,
 }
 
 pub(crate) fn system<'db>(db: &'db Db, root: Declaration<'db>) -> &'db System<'db> {
@@ -31,11 +38,7 @@ pub(crate) fn system<'db>(db: &'db Db, root: Declaration<'db>) -> &'db System<'d
 }
 
 #[salsa::tracked(returns(ref))]
-fn interpreted<'db>(
-    db: &'db dyn salsa::Database,
-    root: Declaration<'db>,
-    interpretation: Interpretation,
-) -> System<'db> {
+fn interpreted<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, interpretation: Interpretation) -> System<'db> {
     let mut lowered = lower(db, root, LAST_ITERATION, interpretation);
     // The names on a line that the last iteration drops must still be found by a rename.
     let dropped: std::collections::BTreeSet<u32> =
@@ -48,14 +51,18 @@ fn interpreted<'db>(
         model: Arc::new(lowered.model),
         findings: lowered.findings,
         used: lowered.used.into_iter().collect(),
-        missing: lowered.missing.into_iter().map(|(from, name)| (from, name.span(), name.to_string())).collect(),
+        missing: lowered
+            .missing
+            .into_iter()
+            .map(|(from, name)| MissingName { from, span: name.span(), name: name.to_string() })
+            .collect(),
         declared_iterations: iterations::declared(&lowered.markers),
     }
 }
 
 #[salsa::tracked(returns(ref), lru = 32)]
 fn earlier_model<'db>(
-    db: &'db dyn salsa::Database,
+    db: &'db dyn HirDatabase,
     root: Declaration<'db>,
     iteration: u32,
     interpretation: Interpretation,
@@ -142,7 +149,7 @@ impl<'db> Root<'db> {
     }
 
     pub fn is_system(self, db: &'db Db) -> bool {
-        crate::hir::classifier(db, self.declaration).category == "system"
+        faultnet_hir::def::classifier(db, self.declaration).category == "system"
     }
 
     /// Whether it has an error model of its own, and no other root contains it or a component of its type.
@@ -198,7 +205,7 @@ impl<'db> Root<'db> {
         }
         findings.diagnostics.extend(whole.used.iter().flat_map(|&it| &resolve(db, it).diagnostics).cloned());
         findings.diagnostics.extend(whole.findings.diagnostics.iter().cloned().map(unsupported::when_evaluated));
-        for (from, span, name) in &whole.missing {
+        for MissingName { from, span, name } in &whole.missing {
             if !resolve(db, *from)
                 .diagnostics
                 .iter()
@@ -208,6 +215,6 @@ impl<'db> Root<'db> {
             }
         }
         findings.deduplicate();
-        crate::checks::presentable(db, findings.diagnostics)
+        crate::reporting::presentable(db, findings.diagnostics)
     }
 }

@@ -9,7 +9,7 @@ mod strategy;
 mod terms;
 mod times;
 
-use faultnet_model::hybrid::{Edge, Network, Term};
+use faultnet_dependability::hybrid::{Edge, Network, Term};
 use index::Index;
 use run::Run;
 pub use strategy::Strategy;

@@ -9,7 +9,7 @@ mod runs;
 mod walk;
 
 pub use estimate::{Estimate, Precision, Process, estimate, witness};
-use faultnet_model::Span;
+use faultnet_dependability::Span;
 pub use hybrid::{Automata, Strategy};
 pub use net::NetProcess;
 

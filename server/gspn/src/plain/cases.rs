@@ -1,6 +1,6 @@
 //! Splits a small condition into cases that exclude each other, so that one transition for each keeps the weight.
 
-use faultnet_model::dependability::Condition;
+use faultnet_dependability::Condition;
 
 use crate::net::{Net, PlaceRole};
 

@@ -3,8 +3,8 @@
 //! A threshold is one weighted arc on a counter, a place that every transition keeps equal to the number of its
 //! literals that hold. A threshold inside another gets a place of its own, which two helpers keep up to date.
 
-use faultnet_model::Span;
-use faultnet_model::dependability::Condition;
+use faultnet_dependability::Condition;
+use faultnet_dependability::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Arc, ArcKind, Flattener};

@@ -1,6 +1,6 @@
 //! A subnet for each machine and a place for each state (thesis IV.2), and a place for each signal (IV.3.1).
 
-use faultnet_model::dependability::{Cause, MachineKind, Subject};
+use faultnet_dependability::{Cause, MachineKind, Subject};
 
 use super::{Builder, Rule, Transition, transition};
 use crate::net::{MachinePlaces, Place, PlaceRole, Subnet, SubnetKind};
@@ -83,7 +83,7 @@ impl Builder<'_> {
         machine: usize,
         (from, to): (usize, usize),
         label: &str,
-        span: faultnet_model::Span,
+        span: faultnet_dependability::Span,
     ) -> Transition {
         let own = &self.model.machines[machine];
         let trigger = match rule {
@@ -97,7 +97,7 @@ impl Builder<'_> {
     }
 
     /// When `state` of a machine can last, so that something timed or a reaction can leave it.
-    pub(super) fn lasts(&self, machine: usize, state: usize) -> faultnet_model::dependability::Condition<usize> {
+    pub(super) fn lasts(&self, machine: usize, state: usize) -> faultnet_dependability::Condition<usize> {
         let mut modes = self.modes_of(machine);
         modes.retain(|&mode| !self.model.machines[machine].is_vanishing(state, mode, self.parameters));
         self.in_modes(machine, &modes)

@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use faultnet_model::dependability::{Atom, Condition, Machine, MachineKind};
+use faultnet_dependability::{Atom, Condition, Machine, MachineKind};
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Rank, Rule, Transition};

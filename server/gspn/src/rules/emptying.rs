@@ -1,6 +1,6 @@
 //! A signal goes down when its cause has gone and no enabled step needs it (thesis appendix B).
 
-use faultnet_model::dependability::{Atom, Cause, Condition};
+use faultnet_dependability::{Atom, Cause, Condition};
 
 use super::take_once::TakenFlags;
 use super::{Builder, Rank, Rule, Transition, transition};

@@ -1,6 +1,6 @@
 //! `Guard_Out` rules and `Guard_Event`s, which raise a signal while a condition holds (thesis IV.4.2, IV.5.1).
 
-use faultnet_model::dependability::{Cause, Condition};
+use faultnet_dependability::{Cause, Condition};
 
 use super::{Builder, Rank, Rule, Transition, needed_signals, transition};
 

@@ -1,6 +1,6 @@
 //! Out propagations that leave their sender's state as it is (thesis IV.3.1).
 
-use faultnet_model::dependability::{Cause, Condition, Expression};
+use faultnet_dependability::{Cause, Condition, Expression};
 
 use super::{Builder, Rank, Rule, Timing, Transition, transition};
 

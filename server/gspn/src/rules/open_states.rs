@@ -1,8 +1,8 @@
 //! A derived state is *open* from when its mapping gives another state until it is updated. It may turn out either
 //! way, so a condition on it, or on a signal that follows from it, counts only if it holds both ways.
 
-use faultnet_model::Span;
-use faultnet_model::dependability::{Atom, Cause, Condition, Expression, Subject};
+use faultnet_dependability::Span;
+use faultnet_dependability::{Atom, Cause, Condition, Expression, Subject};
 
 use super::derived_states::winning_conditions;
 use super::readings::Reader;

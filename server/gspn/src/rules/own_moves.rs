@@ -1,6 +1,6 @@
 //! Events and pulses (thesis IV.2 and IV.3.1).
 
-use faultnet_model::dependability::{Choice, Condition, Move};
+use faultnet_dependability::{Choice, Condition, Move};
 use indexmap::IndexMap;
 
 use super::take_once::InstantPaths;

@@ -1,7 +1,7 @@
 //! In propagations by name matching and by `Guard_In`, mode transitions, and `activate` and `deactivate`
 //! (thesis IV.3.3, IV.4.1, IV.5, IV.7). Each moves a machine at once when a condition holds.
 
-use faultnet_model::dependability::{Atom, Cause, Condition, Reaction, ReactionKind, Subject};
+use faultnet_dependability::{Atom, Cause, Condition, Reaction, ReactionKind, Subject};
 
 use super::take_once::TakenFlags;
 use super::{Builder, Rank, Rule, Transition, needed_signals};

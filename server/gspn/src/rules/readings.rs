@@ -1,6 +1,6 @@
 //! What reads what in no time: guards, the levels of derived states, and state mappings.
 
-use faultnet_model::dependability::{Atom, Cause, Condition, MachineKind, Model, Subject};
+use faultnet_dependability::{Atom, Cause, Condition, MachineKind, Model, Subject};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use faultnet_model::dependability::{Atom, Cause, Condition, Machine, Reaction, Subject};
-use faultnet_model::diagnostics::{Diagnostic, limit};
+use faultnet_dependability::diagnostics::{Diagnostic, limit};
+use faultnet_dependability::{Atom, Cause, Condition, Machine, Reaction, Subject};
 
 use super::{Builder, Rank, Rule, Transition, needed_signals, transition};
 

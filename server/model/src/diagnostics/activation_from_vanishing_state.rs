@@ -1,7 +1,8 @@
+use faultnet_dependability::Name;
+use faultnet_hir::def::TriggerKind;
+
 use super::{Code, Diagnostic, Severity};
-use crate::hir::TriggerKind;
-use crate::lower::Step;
-use crate::name::Name;
+use crate::behaviour::Step;
 
 pub(crate) const CODE: Code = Code {
     name: "activation-from-vanishing-state",

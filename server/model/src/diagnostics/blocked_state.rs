@@ -1,7 +1,8 @@
+use faultnet_dependability::{Expression, Number, Parameters};
+use faultnet_hir::def::TriggerKind;
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::{Expression, Number, Parameters};
-use crate::hir::TriggerKind;
-use crate::lower::{Behaviour, Step};
+use crate::behaviour::{Behaviour, Step};
 
 pub(crate) const CODE: Code = Code {
     name: "blocked-state",
@@ -37,6 +38,10 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
     })
 }
 
-pub(crate) fn by_repair(state: &crate::Name, repair: &crate::Name, stays: &Number) -> Diagnostic {
+pub(crate) fn by_repair(
+    state: &faultnet_dependability::Name,
+    repair: &faultnet_dependability::Name,
+    stays: &Number,
+) -> Diagnostic {
     CODE.at(repair.span, format!("the only way out of `{state}` is `{repair}`, which has a fixed probability and is drawn once, so with probability {stays} the component stays there for ever. Give `{repair}` a `Poisson` rate or a duration if it should be tried until it works."))
 }

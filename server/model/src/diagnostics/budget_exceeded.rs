@@ -1,5 +1,6 @@
+use faultnet_dependability::Span;
+
 use super::{Code, Diagnostic, Severity};
-use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "budget-exceeded",

@@ -1,6 +1,6 @@
+use faultnet_dependability::{Name, Span};
+
 use super::{Code, Diagnostic, Severity};
-use crate::name::Name;
-use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "dead-transition",

@@ -1,6 +1,6 @@
+use faultnet_dependability::{Signal, listed};
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::Signal;
-use crate::name::listed;
 
 pub(crate) const CODE: Code = Code {
     name: "guard-cycle",

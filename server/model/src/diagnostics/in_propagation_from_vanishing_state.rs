@@ -1,7 +1,8 @@
+use faultnet_dependability::Name;
+use faultnet_hir::def::TriggerKind;
+
 use super::{Code, Diagnostic, Severity};
-use crate::hir::TriggerKind;
-use crate::lower::Step;
-use crate::name::Name;
+use crate::behaviour::Step;
 
 pub(crate) const CODE: Code = Code {
     name: "in-propagation-from-vanishing-state",
@@ -26,6 +27,6 @@ pub(crate) fn check(step: &Step, state: &Name) -> Option<Diagnostic> {
     (step.kind == TriggerKind::In).then(|| at(step.written, &step.name, state))
 }
 
-pub(crate) fn at(span: crate::Span, propagation: &Name, state: &Name) -> Diagnostic {
+pub(crate) fn at(span: faultnet_dependability::Span, propagation: &Name, state: &Name) -> Diagnostic {
     CODE.at(span, format!("`{state}` is left at once, before `{propagation}` can be heard, so this transition never fires. Start it from the states that follow `{state}`."))
 }

@@ -1,6 +1,6 @@
+use faultnet_dependability::{Condition, Machine, MappingRule, Model, Span, witness};
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::{Condition, Machine, MappingRule, Model, witness};
-use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "incomplete-state-mapping",

@@ -1,6 +1,7 @@
+use faultnet_hir::def::TriggerKind;
+
 use super::{Code, Diagnostic, Fix, Severity};
-use crate::hir::TriggerKind;
-use crate::lower::Behaviour;
+use crate::behaviour::Behaviour;
 
 pub(crate) const CODE: Code = Code {
     name: "missing-occurrence",
@@ -22,7 +23,12 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
     })
 }
 
-pub(crate) fn never(span: crate::Span, name: &crate::Name, types: &str, beside: Option<crate::Span>) -> Diagnostic {
+pub(crate) fn never(
+    span: faultnet_dependability::Span,
+    name: &faultnet_dependability::Name,
+    types: &str,
+    beside: Option<faultnet_dependability::Span>,
+) -> Diagnostic {
     let types = if types.is_empty() { String::new() } else { format!("{{{types}}}") };
     CODE.at(
         span,

@@ -1,6 +1,6 @@
+use faultnet_dependability::{Model, Name, Parameters};
+
 use super::{Code, Diagnostic, Fix, Severity};
-use crate::dependability::{Model, Parameters};
-use crate::name::Name;
 
 pub(crate) const CODE: Code = Code {
     name: "missing-parameter",

@@ -1,6 +1,6 @@
+use faultnet_dependability::{Model, listed};
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::Model;
-use crate::name::listed;
 
 pub(crate) const CODE: Code = Code {
     name: "no-failed-state",
@@ -26,7 +26,7 @@ pub fn of_component(model: &Model, path: &str) -> Diagnostic {
     CODE.at(model.root.span, message)
 }
 
-pub fn nothing_to_reach(root: &crate::Name) -> Diagnostic {
+pub fn nothing_to_reach(root: &faultnet_dependability::Name) -> Diagnostic {
     let message = format!(
         "no state of `{root}` counts as failed, so there is nothing to estimate. Give a condition with `--reach`."
     );

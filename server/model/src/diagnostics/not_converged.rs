@@ -1,5 +1,6 @@
+use faultnet_dependability::Name;
+
 use super::{Code, Diagnostic, Severity};
-use crate::name::Name;
 
 pub(crate) const CODE: Code = Code {
     name: "not-converged",
@@ -13,7 +14,7 @@ pub fn at(root: &Name, measure: &str) -> Diagnostic {
     CODE.at(root.span, format!("no solver reached the required accuracy for {measure} of `{root}`, so no number is given. Make the fastest events `fixed`."))
 }
 
-pub fn simulation(root: &crate::Name, runs: u64, hits: u64) -> Diagnostic {
+pub fn simulation(root: &faultnet_dependability::Name, runs: u64, hits: u64) -> Diagnostic {
     let message = match hits {
         0 => format!("none of {runs} weighted runs reached the goal, so no number is given. It may be unreachable."),
         _ => format!(

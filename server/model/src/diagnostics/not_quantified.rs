@@ -1,6 +1,6 @@
+use faultnet_dependability::{Model, listed};
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::Model;
-use crate::name::listed;
 
 pub(crate) const CODE: Code = Code {
     name: "not-quantified",

@@ -1,6 +1,7 @@
+use faultnet_dependability::{Atom, Condition, Machine, MappingRule, Model, witness};
+use faultnet_hir::def::{Formula, Rule};
+
 use super::{Code, Diagnostic, Severity};
-use crate::dependability::{Atom, Condition, Machine, MappingRule, Model, witness};
-use crate::hir::{Formula, Rule};
 
 pub(crate) const CODE: Code = Code {
     name: "overlapping-guards",

@@ -1,6 +1,7 @@
+use faultnet_dependability::Name;
+
 use super::{Code, Diagnostic, Severity};
-use crate::lower::Step;
-use crate::name::Name;
+use crate::behaviour::Step;
 
 pub(crate) const CODE: Code = Code {
     name: "timed-from-vanishing-state",
@@ -25,6 +26,6 @@ pub(crate) fn check(step: &Step, state: &Name) -> Option<Diagnostic> {
     step.is_timed().then(|| at(step.written, &step.name, state))
 }
 
-pub(crate) fn at(span: crate::Span, event: &Name, state: &Name) -> Diagnostic {
+pub(crate) fn at(span: faultnet_dependability::Span, event: &Name, state: &Name) -> Diagnostic {
     CODE.at(span, format!("`{event}` takes time and `{state}` is left at once, so this transition never fires. Make all exits of `{state}` timed, or all fixed."))
 }

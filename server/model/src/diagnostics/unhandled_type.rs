@@ -1,6 +1,7 @@
+use faultnet_dependability::Span;
+use faultnet_hir::def::Qualified;
+
 use super::{Code, Diagnostic, Fix, Severity};
-use crate::hir::Qualified;
-use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "unhandled-type",

@@ -1,8 +1,7 @@
+use faultnet_dependability::{Name, Span, listed, nearest_name};
+use faultnet_hir::db::Db;
+
 use super::{Code, Diagnostic, Fix, Severity};
-use crate::db::Db;
-use crate::lower::Unmatched;
-use crate::name::{Name, listed, nearest_name};
-use crate::span::Span;
 
 pub(crate) const CODE: Code = Code {
     name: "unmatched-in-propagation",
@@ -19,6 +18,15 @@ pub(crate) const CODE: Code = Code {
         ],
     ],
 };
+
+/// A propagation with no partner: the instances where it has none, and an error model nearby that could be one.
+#[derive(Default)]
+pub(crate) struct Unmatched {
+    pub(crate) instances: Vec<(smol_str::SmolStr, Span)>,
+    /// The propagations of the other direction that those models declare.
+    pub(crate) near_names: Vec<Name>,
+    pub(crate) neighbour: Option<Name>,
+}
 
 pub(crate) fn no_sender(db: &Db, name: &Name, unmatched: &Unmatched) -> Diagnostic {
     let instances = listed(unmatched.instances.iter().map(|(path, _)| path));

@@ -1,7 +1,8 @@
+use faultnet_dependability::{Name, listed};
+use faultnet_hir::db::Db;
+
+use super::unmatched_in_propagation::Unmatched;
 use super::{Code, Diagnostic, Severity};
-use crate::db::Db;
-use crate::lower::Unmatched;
-use crate::name::{Name, listed};
 
 pub(crate) const CODE: Code = Code {
     name: "unmatched-out-propagation",

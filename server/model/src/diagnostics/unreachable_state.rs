@@ -1,10 +1,10 @@
+use faultnet_dependability::{Name, Span};
+use faultnet_hir::db::Db;
+use faultnet_hir::items::{Declaration, DeclarationKind};
+use faultnet_hir::scope;
+
 use super::{Code, Diagnostic, Severity};
-use crate::db::Db;
-use crate::items::{Declaration, DeclarationKind};
-use crate::lower::Behaviour;
-use crate::name::Name;
-use crate::scope::{self};
-use crate::span::Span;
+use crate::behaviour::Behaviour;
 
 pub(crate) const CODE: Code = Code {
     name: "unreachable-state",

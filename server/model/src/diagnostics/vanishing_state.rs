@@ -1,5 +1,5 @@
 use super::{Code, Diagnostic, Severity};
-use crate::lower::Behaviour;
+use crate::behaviour::Behaviour;
 
 pub(crate) const CODE: Code = Code {
     name: "vanishing-state",
@@ -20,6 +20,6 @@ pub(crate) fn check(behaviour: &Behaviour) -> impl Iterator<Item = Diagnostic> {
     behaviour.states.iter().zip(behaviour.vanishing()).filter(|(_, modes)| *modes != 0).map(|(state, _)| at(state))
 }
 
-pub(crate) fn at(state: &crate::Name) -> Diagnostic {
+pub(crate) fn at(state: &faultnet_dependability::Name) -> Diagnostic {
     CODE.at(state.span, format!("`{state}` is always left at once, so no time is spent in it and its probability is 0. If it should last, give its exits `poisson` rates."))
 }

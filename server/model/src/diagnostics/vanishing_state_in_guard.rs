@@ -1,5 +1,6 @@
+use faultnet_dependability::Name;
+
 use super::{Code, Diagnostic, Severity};
-use crate::name::Name;
 
 pub(crate) const CODE: Code = Code {
     name: "vanishing-state-in-guard",

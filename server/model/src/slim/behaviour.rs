@@ -1,12 +1,12 @@
 //! Invariants, transitions, flows and connections.
 
+use faultnet_dependability::hybrid::{self, Edge, Operator, Term};
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, ast};
 
 use super::terms::{Type, joined};
 use super::{Entity, Lowerer, child, children, has};
 use crate::diagnostics::type_error;
-use crate::hybrid::{self, Edge, Operator, Term};
 
 /// The parts of a condition that `and` joins.
 fn conjuncts(node: &SyntaxNode) -> Vec<SyntaxNode> {
@@ -130,7 +130,7 @@ impl Lowerer {
     }
 
     /// The trigger `reset`, which a component sends and its error model receives. A port of that name hides it.
-    fn reset(&mut self, scope: usize, name: &crate::Name) -> Option<hybrid::Trigger> {
+    fn reset(&mut self, scope: usize, name: &faultnet_dependability::Name) -> Option<hybrid::Trigger> {
         if !name.is("reset") {
             return None;
         }

@@ -1,11 +1,11 @@
 //! Divisors that are zero in every run. The simulator finds those that become zero.
 
+use faultnet_dependability::hybrid::Term;
 use faultnet_syntax::SyntaxNode;
 
 use super::Lowerer;
 use super::terms::as_real;
 use crate::diagnostics::type_error;
-use crate::hybrid::Term;
 
 fn is_zero(term: &Term) -> bool {
     term.is_constant() && term.value(&|_| 0.0) == 0.0

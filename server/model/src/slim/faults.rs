@@ -1,12 +1,12 @@
 //! Error models beside their components: their binding, their effects on data, and the propagations between them.
 
+use faultnet_dependability::Name;
+use faultnet_dependability::hybrid::{self, Operator};
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::SyntaxNode;
 
 use super::{Entity, Lowerer, child, children};
 use crate::diagnostics::{type_error, unsupported};
-use crate::hybrid::{self, Operator};
-use crate::name::Name;
 
 /// A fault effect reads the value that it overrides.
 fn before_faults(term: hybrid::Term, variable: usize) -> hybrid::Term {

@@ -1,7 +1,8 @@
 //! A transition is enabled only if the invariant of its target will hold.
 
+use faultnet_dependability::hybrid::{Network, Operator, Term};
+
 use super::timing::varies;
-use crate::hybrid::{Network, Operator, Term};
 
 fn conjuncts(term: &Term) -> Vec<&Term> {
     match term {

@@ -1,14 +1,15 @@
 //! Instances, and the names that they declare.
 
+use faultnet_dependability::Name;
+use faultnet_dependability::hybrid::{self, Automaton, Operator, Term, Variable};
+use faultnet_hir::checks::initial_state;
+use faultnet_hir::symbols::{Candidate, SymbolKind};
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::SyntaxNode;
 
 use super::terms::Type;
 use super::{Entity, Lowerer, Scope, child, children, has};
-use crate::diagnostics::{cyclic_definition, duplicate_name, initial_state, limit, type_error};
-use crate::findings::{Candidate, SymbolKind};
-use crate::hybrid::{self, Automaton, Operator, Term, Variable};
-use crate::name::Name;
+use crate::diagnostics::{cyclic_definition, duplicate_name, limit, type_error};
 
 const MOST_INSTANCES: usize = 10_000;
 const DEEPEST: usize = 100;
@@ -49,7 +50,7 @@ impl Lowerer {
             self.instantiated.extend(own.iter().map(|it| it.key.clone()));
             if let Some((own, (text, _))) = own.as_ref().and_then(|it| Some((it, it.text.split_once('.')?))) {
                 let range = faultnet_syntax::TextRange::at(own.span.range.start(), (text.len() as u32).into());
-                nodes.extend(self.classifier(&Name::new(text, crate::Span { range, ..own.span })));
+                nodes.extend(self.classifier(&Name::new(text, faultnet_dependability::Span { range, ..own.span })));
             }
             nodes.push(node);
         }

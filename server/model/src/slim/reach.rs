@@ -1,13 +1,11 @@
 //! A condition in SLIM's notation on the states and modes of an AADL model.
 
+use faultnet_dependability::{Condition, Key, MachineKind, Model, Span, listed};
 use faultnet_syntax::SyntaxKind::*;
 use faultnet_syntax::{SyntaxNode, ast};
 
 use super::{child, children};
-use crate::dependability::{Condition, MachineKind, Model};
 use crate::diagnostics::{Diagnostic, type_error};
-use crate::name::{Key, listed};
-use crate::span::Span;
 
 /// A condition that is given with a request has no place in a file, so its faults are put at the root.
 pub(super) fn faults(reach: &str, root: Span, found: Vec<Diagnostic>) -> Vec<Diagnostic> {

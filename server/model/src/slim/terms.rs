@@ -1,15 +1,15 @@
 //! Expressions, and their types.
 
+use faultnet_dependability as dependability;
+use faultnet_dependability::Name;
+use faultnet_dependability::hybrid::{Operator, Term};
+use faultnet_hir::symbols::SymbolKind;
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, TextSize, ast};
 
 use super::units::Quantity;
 use super::{Entity, Lowerer, child, children, has};
-use crate::dependability;
 use crate::diagnostics::{limit, syntax, type_error};
-use crate::findings::SymbolKind;
-use crate::hybrid::{Operator, Term};
-use crate::name::Name;
 
 const MOST_OPERANDS: usize = 300;
 

@@ -1,11 +1,11 @@
 //! What must hold for delays to be computed exactly: flows form no cycle, and everything is linear in time.
 
+use faultnet_dependability::hybrid::{Operator, Term};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::Lowerer;
 use super::terms::Type;
 use crate::diagnostics::{cyclic_definition, limit, type_error};
-use crate::hybrid::{Operator, Term};
 
 /// Flows are evaluated where they are read, so this bounds the work of one reading, and the second its depth.
 const MOST_READS: usize = 100_000;

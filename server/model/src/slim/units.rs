@@ -1,12 +1,12 @@
 //! Units of time, and what one after a divisor belongs to: `1/2 hour` is half an hour, but `c / 2 hour` is a ratio.
 
+use faultnet_hir::symbols::SymbolKind;
 use faultnet_syntax::SyntaxKind::{self, *};
 use faultnet_syntax::{SyntaxNode, ast};
 
 use super::terms::Type;
 use super::{Entity, Lowerer, child, children};
 use crate::diagnostics::type_error;
-use crate::findings::SymbolKind;
 
 /// What the place of an expression says that it measures.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +50,8 @@ impl Lowerer {
         let Some(unit) = unit.map(|it| self.name(&it)) else { return Some(1.0) };
         let found = UNITS.iter().find(|(name, _)| unit.is(name)).map(|&(_, seconds)| seconds);
         if found.is_none() {
-            let candidates = UNITS.iter().map(|&(name, _)| crate::Candidate::new(name, SymbolKind::Constant));
+            let candidates =
+                UNITS.iter().map(|&(name, _)| faultnet_hir::symbols::Candidate::new(name, SymbolKind::Constant));
             self.findings.unresolved(&unit, "a unit of time", candidates.collect());
         }
         found

@@ -1,6 +1,6 @@
 //! When each automaton can act and by when it must, summed up in a tree, so that a step costs the logarithm of their number.
 
-use faultnet_model::hybrid::Edge;
+use faultnet_dependability::hybrid::Edge;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;

@@ -3,7 +3,7 @@
 //! A divisor does not change with time, but whether it matters may: `and` and `or` have a value whenever one side
 //! decides them.
 
-use faultnet_model::hybrid::{Edge, Network, Operator, Term};
+use faultnet_dependability::hybrid::{Edge, Network, Operator, Term};
 
 use super::state::State;
 use super::times::{Moment, Times};

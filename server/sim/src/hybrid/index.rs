@@ -1,6 +1,6 @@
 //! Who reads what in a network, so that a step looks only at what it can have changed.
 
-use faultnet_model::hybrid::{Network, Term, Trigger};
+use faultnet_dependability::hybrid::{Network, Term, Trigger};
 
 /// What must be looked at again when a variable or a mode changes.
 #[derive(Clone, Copy, PartialEq, Eq)]

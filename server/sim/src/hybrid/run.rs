@@ -1,6 +1,6 @@
 //! One run, step by step: what comes next, and what it does.
 
-use faultnet_model::hybrid::{Mode, Term, Trigger};
+use faultnet_dependability::hybrid::{Mode, Term, Trigger};
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;

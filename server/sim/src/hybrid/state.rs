@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use faultnet_model::hybrid::{Mode, Term};
+use faultnet_dependability::hybrid::{Mode, Term};
 
 use super::Move;
 use super::index::{Index, Reader};

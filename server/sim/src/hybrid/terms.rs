@@ -1,6 +1,6 @@
 //! What a term is worth now, and when a condition holds if nothing but time passes.
 
-use faultnet_model::hybrid::{Operator, Term};
+use faultnet_dependability::hybrid::{Operator, Term};
 
 use super::state::State;
 use super::times::{Times, rounded};

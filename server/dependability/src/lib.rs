@@ -1,0 +1,34 @@
+//! The dependability model: what every dialect is lowered to, and all that the later stages know of AADL.
+//!
+//! It is plain data. Machines move between states; signals go up and down; conditions read both. Each part knows the
+//! place in the source that it came from.
+
+mod atom;
+mod condition;
+pub mod diagnostics;
+mod expression;
+pub mod hybrid;
+mod machine;
+mod model;
+mod name;
+mod number;
+mod occurrence;
+mod outlet;
+mod satisfiability;
+mod source;
+mod values;
+
+pub use atom::{Atom, Subject};
+pub use condition::Condition;
+pub use expression::{Expression, Parameters};
+pub use machine::{
+    EventOutcome, FAILED_STATE_NAMES, Machine, MachineKind, MappingRule, Move, Reaction, ReactionKind, complete_draws,
+};
+pub use model::{Assumption, Cause, Dependency, DependencyClass, Hop, Inlet, Link, Model, Signal};
+pub use name::{Key, Name, listed, nearest_name};
+pub use number::Number;
+pub use occurrence::{Choice, Distribution, Occurrence, always_leaves};
+pub use outlet::{Outlet, OutletType};
+pub use satisfiability::witness;
+pub use source::{Anchor, File, Location, Sources, Span};
+pub use values::{Budget, UnvaluedCause};
