@@ -22,7 +22,7 @@ fn down_at(sweep: &Value, component: &str, point: usize) -> f64 {
 fn the_examples_have_no_warnings_and_are_formatted() {
     let checked = run("check examples --deny warnings");
     assert_eq!(checked.status, 0, "{}", checked.stdout);
-    let formatted = run("fmt --check examples server/model/src");
+    let formatted = run("fmt --check examples server/hir/src server/dependability/src");
     assert_eq!(formatted.status, 0, "{}{}", formatted.stdout, formatted.stderr);
 }
 

@@ -4,7 +4,7 @@ use faultnet_model::diagnostics::{CODES, Code, EXAMPLE_MODELS};
 
 const INTRODUCTION: &str = "# Diagnostics
 
-This page is generated from `server/model/src/diagnostics/`; `UPDATE_EXPECT=1 cargo test` rewrites it.
+This page is generated from the file of each code in `server/`; `UPDATE_EXPECT=1 cargo test` rewrites it.
 
 An error stops the evaluation of every system that it concerns. A warning or a note can be silenced by
 `-- faultnet: allow CODE` on its line or on the line above, by `-- faultnet: allow-file CODE` anywhere in its file, or
