@@ -107,7 +107,7 @@ def main() -> None:
     else:
         print("rap.aadl is skipped: no checkout of AADLib was given")
     with tempfile.TemporaryDirectory() as name:
-        model = (REPOSITORY / "server/model/src/diagnostics/example.aadl").read_text()
+        model = (REPOSITORY / "server/dependability/src/diagnostics/example.aadl").read_text()
         large = Path(name, "large.aadl")
         large.write_text("".join(model.replace("Plant", f"Plant{it}") for it in range(50_000 // model.count("\n") + 1)))
         measure(binaries, Path(name), large, 100)

@@ -8,7 +8,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/checks"))
 from product import REPOSITORY, as_json
 
-EXAMPLE = (REPOSITORY / "server/model/src/diagnostics/example.aadl").read_text()
+EXAMPLE = (REPOSITORY / "server/dependability/src/diagnostics/example.aadl").read_text()
 AADL = EXAMPLE.replace("valve[Shut]", "valve[Shut] and valve[Open]")
 SLIM = """
 error model Wear end Wear;

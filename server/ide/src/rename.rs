@@ -5,6 +5,7 @@ mod surroundings;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use faultnet_model::dependability::FAILED_STATE_NAMES;
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Key, Location, SymbolKind, file_diagnostics, files, partners, references_at, references_in};
 use faultnet_syntax::TextRange;
@@ -74,7 +75,7 @@ impl Rename {
             let places = faultnet_model::listed(&self.unread);
             all.push(format!("The old name was left in another annex or beside a syntax error, at {places}."));
         }
-        let class = |key: &Key| ["failed", "failstop", "catastrophic"].into_iter().find(|it| *it == key.as_str());
+        let class = |key: &Key| FAILED_STATE_NAMES.into_iter().find(|it| *it == key.as_str());
         if self.kind == Some(SymbolKind::State) && class(&self.old) != class(&Key::new(name)) {
             all.push("`Failed`, `FailStop` and `Catastrophic` count as failed by their names, so this rename can change the measures. `failed` in faultnet.toml names other states.".into());
         }

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::{self, Diagnostic, unreachable_state};
 use crate::error_model::standalone_behaviour;
-use crate::reporting::{presentable, syntax_diagnostics};
+use crate::reporting::{distinct, syntax_diagnostics};
 use crate::roots::roots;
 use crate::system::system;
 
@@ -87,9 +87,7 @@ pub fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     all.extend(crate::slim::findings(db, file).diagnostics.iter().cloned());
     all.extend(roots(db).cycle_diagnostics(db, file));
     all.extend(behaviour_diagnostics(db).get(&file).into_iter().flatten().cloned());
-    let mut seen = FxHashSet::default();
-    all.retain(|it| seen.insert((it.code.name, it.span)));
-    presentable(db, all)
+    distinct(db, all)
 }
 
 fn root_findings(db: &Db) -> impl Iterator<Item = &faultnet_hir::findings::Findings> {

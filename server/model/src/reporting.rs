@@ -27,3 +27,10 @@ pub(crate) fn presentable(db: &Db, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> 
     all.sort_by_cached_key(|it| (it.span.file.path(db), it.span.locate(db).range.start(), it.code.name));
     all
 }
+
+/// [`presentable`], with one finding of a kind at each place.
+pub(crate) fn distinct(db: &Db, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    all.retain(|it| seen.insert((it.code.name, it.span)));
+    presentable(db, all)
+}

@@ -21,6 +21,7 @@ use indexmap::IndexMap;
 use terms::Type;
 
 use crate::diagnostics::{Diagnostic, Severity, duplicate_name};
+use crate::reporting::{distinct, syntax_diagnostics};
 
 pub use reach::reach_in_model;
 
@@ -230,7 +231,10 @@ pub fn slim_roots(db: &Db, file: File) -> Vec<Name> {
 /// The network of a root, and a condition on it. Fails with the file's errors, or with what is wrong with the request.
 pub fn slim_network(db: &Db, file: File, root: &str, reach: &str) -> Result<(Network, Term), Vec<Diagnostic>> {
     let errors: Vec<Diagnostic> =
-        crate::file_diagnostics(db, file).into_iter().filter(|it| it.severity == Severity::Error).collect();
+        distinct(db, [syntax_diagnostics(db, file), findings(db, file).diagnostics.clone()].concat())
+            .into_iter()
+            .filter(|it| it.severity == Severity::Error)
+            .collect();
     if !errors.is_empty() {
         return Err(errors);
     }
