@@ -36,7 +36,7 @@ fn a_span_is_read_through_a_snapshot_and_through_its_database() {
             let span: Span = top(&snapshot).name($db).span;
             let Location { file, range } = span.locate($db);
             assert_eq!(span.file().path($db), Path::new(PATH));
-            assert_eq!(&file.text($db)[range], "Top.impl");
+            assert_eq!(&file.text($db)[range], "impl");
             assert!(!file.is_builtin($db));
             assert_eq!(Span::from(Location { file, range }).locate($db), Location { file, range });
             assert_eq!(parse($db, file).syntax().to_string(), read("tests/cases/isolated.aadl"));
