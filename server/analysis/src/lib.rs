@@ -22,6 +22,7 @@ mod settings;
 mod side_figures;
 mod simulation;
 mod snapshot;
+mod solved;
 mod solving;
 mod sweeps;
 mod traces;

@@ -3,10 +3,12 @@
 //! No small number is computed as the difference of two large ones, and no iterate is returned without a bound on
 //! its error.
 
+mod answers;
 mod chain;
 mod compiled;
 mod control;
 mod defects;
+mod explicit;
 mod explore;
 mod instant;
 mod linear;
@@ -22,8 +24,10 @@ mod transient;
 mod validation;
 mod values;
 
+pub use answers::{Answer, Answers, AnswersAt, Effort, Missing};
 pub use control::{Control, Failure, Limits, Progress};
 pub use defects::{EndlessInstant, Race};
+pub use explicit::ExplicitChain;
 pub use explore::StateSpace;
 pub use measures::{Estimate, FirstFailure, Measures, MeasuresAt, Subject, Times};
 pub use solution::{Point, Reductions, Request, Solution, solve};

@@ -1,0 +1,1 @@
+//! Decision diagrams over independent variables.
