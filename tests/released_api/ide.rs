@@ -32,6 +32,7 @@ built! {
     Settings {
         root: Option<String>, libraries: Vec<PathBuf>, output: PathBuf, time_unit: TimeUnit, times: Vec<f64>,
         failed: Vec<String>, parameters: Parameters, limits: Limits, check_states: usize,
+        effort: faultnet_ide::EffortLimits,
         levels: BTreeMap<String, Option<Severity>>
     }
     TimeUnit { symbol: &'static str, seconds: f64 }

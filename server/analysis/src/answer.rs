@@ -10,6 +10,16 @@ use crate::results::Measured;
 impl Evaluation {
     /// Fails with no diagnostic if it is cancelled.
     pub fn solve(&self, question: &Question, control: Control) -> Result<Measured, Vec<Diagnostic>> {
+        self.solve_watched(question, control, &|_, _| {})
+    }
+
+    /// Tells `narrowed` the key of the measure that is being bounded, and its interval so far.
+    pub fn solve_watched(
+        &self,
+        question: &Question,
+        control: Control,
+        _narrowed: &(dyn Fn(&'static str, [f64; 2]) + Sync),
+    ) -> Result<Measured, Vec<Diagnostic>> {
         let class = self.failed_class(question).map_err(|it| vec![it])?;
         let mut measured = self.solve_once(&class, question, control)?;
         self.add_side_figures(&class, question, control, &mut measured)?;

@@ -5,7 +5,8 @@ use faultnet_model::diagnostics::{Diagnostic, budget_exceeded};
 
 use crate::evaluation::Evaluation;
 use crate::figures;
-use crate::results::{BudgetCheck, ModelKind, SubjectMeasures};
+use crate::measures::{Reading, SubjectMeasures};
+use crate::results::{BudgetCheck, ModelKind};
 
 /// A figure that is larger than its budget by no more than this share differs only by rounding.
 const ROUNDING: f64 = 1e-6;
@@ -31,36 +32,46 @@ impl Evaluation {
             Some(measures) => comparable(measures, kind, is_rate, self.settings.time_unit.symbol),
             None => Err("too large to compute here; ask with `--component` and `--failed`"),
         };
-        let (computed, basis) = figure.map_or_else(|why| (None, why.to_owned()), |(value, basis)| (Some(value), basis));
-        let both = computed.zip(allowed);
-        let exceeded = both.map(|(computed, allowed)| computed > allowed * (1.0 + ROUNDING));
-        let span = budget.allowed.span;
-        let excess = both.filter(|_| exceeded == Some(true)).map(|(computed, allowed)| {
-            budget_exceeded::at(span, &budget.name, &basis, &figures::number(computed), &figures::number(allowed))
+        let (interval, basis) = figure.map_or_else(|why| (None, why.to_owned()), |(ends, basis)| (Some(ends), basis));
+        let (computed, bounds) = (interval.map(|[_, high]| high), interval.filter(|[low, high]| low < high));
+        let both = interval.zip(allowed);
+        let exceeded = both.and_then(|(ends, allowed)| {
+            let [at_best, at_worst] = ends.map(|it| it > allowed * (1.0 + ROUNDING));
+            (at_best == at_worst).then_some(at_best)
         });
-        (BudgetCheck { name: budget.name.to_string(), is_rate, allowed, computed, exceeded, basis, span }, excess)
+        let span = budget.allowed.span;
+        let excess = both.filter(|_| exceeded == Some(true)).map(|([_, high], allowed)| {
+            let shown = bounds.map_or_else(|| figures::number(high), figures::interval);
+            budget_exceeded::at(span, &budget.name, &basis, &shown, &figures::number(allowed))
+        });
+        let name = budget.name.to_string();
+        (BudgetCheck { name, is_rate, allowed, computed, bounds, exceeded, basis, span }, excess)
     }
 }
 
-/// The figure that a budget bounds, with what it is; or why there is none.
+/// The interval of the figure that a budget bounds, with what it is; or why there is none.
 fn comparable(
     measures: &SubjectMeasures,
     kind: ModelKind,
     is_rate: bool,
     unit: &str,
-) -> Result<(f64, String), &'static str> {
+) -> Result<([f64; 2], String), &'static str> {
+    let interval = |it: Reading| it.interval().ok_or(figures::NOT_COMPUTED);
+    let [_, unavailability, _, mttf, ..] = measures.readings();
     if kind == ModelKind::Probabilities && !is_rate {
-        return Ok((measures.unavailability.ok_or(figures::NOT_COMPUTED)?, "probability".into()));
+        return Ok((interval(unavailability)?, "probability".into()));
     }
     match measures.at_mission_time().filter(|it| !is_rate || it.time > 0.0) {
         Some(at) => {
-            let probability = at.unreliability.ok_or(figures::NOT_COMPUTED)?;
+            let [_, _, _, unreliability, ..] = at.readings();
+            let ends = interval(unreliability)?;
             let within = format!("probability within {} {unit}", figures::number(at.time));
-            Ok(if is_rate { (probability / at.time, format!("{within}, per {unit}")) } else { (probability, within) })
+            Ok(if is_rate { (ends.map(|it| it / at.time), format!("{within}, per {unit}")) } else { (ends, within) })
         }
+        None if is_rate && (measures.mttf.is_none() || mttf.missing.is_some()) => Err(figures::NOT_COMPUTED),
         None if is_rate => {
-            let mttf = measures.mttf.ok_or(figures::NOT_COMPUTED)?.filter(|it| *it > 0.0).ok_or(NO_MISSION_TIME)?;
-            Ok((1.0 / mttf, format!("1/MTTF, per {unit}")))
+            let [shortest, longest] = mttf.interval().filter(|[_, high]| *high > 0.0).ok_or(NO_MISSION_TIME)?;
+            Ok(([1.0 / longest, 1.0 / shortest], format!("1/MTTF, per {unit}")))
         }
         None => Err(NO_MISSION_TIME),
     }

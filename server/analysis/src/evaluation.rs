@@ -91,6 +91,15 @@ impl Evaluation {
         Limits { states: self.settings.check_states, ..self.settings.limits }
     }
 
+    /// The same model with the small limits of work that nobody has asked for, in states and in time.
+    pub fn unasked(&self) -> Evaluation {
+        const SECONDS: f64 = 2.0;
+        let mut settings = Settings { limits: self.check_limits(), ..Settings::clone(&self.settings) };
+        settings.effort.seconds = Some(settings.effort.seconds_or_default().min(SECONDS));
+        settings.effort.is_unasked = true;
+        Evaluation { settings: Arc::new(settings), ..self.clone() }
+    }
+
     /// The net, whose rates may still be symbols with no value.
     pub fn net(&self) -> Result<Net, Vec<Diagnostic>> {
         let mut seen = rustc_hash::FxHashSet::default();

@@ -32,6 +32,36 @@ pub fn probability(value: f64, rest: f64) -> String {
     }
 }
 
+/// Rounds to seven significant digits, but never into the interval that the value is an end of.
+fn outwards(value: f64, is_upper: bool) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    let last_digit = 10_f64.powf(value.abs().log10().floor() - 6.0);
+    match is_upper {
+        true if rounded < value => number(rounded + last_digit),
+        false if rounded > value => number(rounded - last_digit),
+        _ => number(rounded),
+    }
+}
+
+/// `between 1e-5 and 2e-5`, or `at least 3` if there is no upper end.
+pub fn interval([low, high]: [f64; 2]) -> String {
+    match high.is_finite() {
+        true => format!("between {} and {}", outwards(low, false), outwards(high, true)),
+        false => format!("at least {}", outwards(low, false)),
+    }
+}
+
+/// An interval of probabilities. Near 1 it is told by `rest`, the interval of the complement.
+pub fn probability_interval(bounds: [f64; 2], rest: Option<[f64; 2]>) -> String {
+    match rest {
+        Some([0.0, most]) if most < 1e-3 => format!("between 1 - {} and 1", outwards(most, true)),
+        Some([least, most]) if most < 1e-3 => {
+            format!("between 1 - {} and 1 - {}", outwards(most, true), outwards(least, false))
+        }
+        _ => interval(bounds),
+    }
+}
+
 /// The time in a year of 365 days that an unavailability stands for.
 pub fn downtime(unavailability: f64) -> String {
     let seconds = unavailability * 365.0 * 86_400.0;

@@ -1,92 +1,70 @@
 //! The figures that suit a model, and what a reader must know beside them. Text, JSON, lens and preview all show these.
 
-use faultnet_markov::{Measures, Solution};
-use faultnet_model::dependability::{Cause, Machine, Model};
 use faultnet_model::listed;
 
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
 use crate::figures::{self, counted};
-use crate::results::{Caveat, Figure, Headline, ModelKind, Results, SubjectMeasures};
+use crate::measures::{Reading, SubjectMeasures};
+use crate::model_kind::{has_delays, has_first_cause};
+use crate::results::{Caveat, Figure, Headline, ModelKind, Results};
 
-fn has_delays(model: &Model) -> bool {
-    model.occurrences().any(|(.., it)| it.probability().is_none())
+impl Figure {
+    fn new(reading: &Reading, label: &str, text: String) -> Figure {
+        let Reading { measure, value, bounds, .. } = *reading;
+        Figure { measure, time: None, value, bounds, label: label.into(), text }
+    }
 }
 
-/// Whether anything that has a value can happen to a sound system.
-fn has_first_cause(model: &Model) -> bool {
-    let starts = |machine: &Machine| machine.moves.iter().any(|it| it.from == machine.initial);
-    let is_sent_at_once = |cause: &Cause| matches!(*cause, Cause::Level { machine, state, .. } if model.machines[machine].initial == state);
-    model.machines.iter().any(starts) || model.signals.iter().any(|it| is_sent_at_once(&it.cause))
-}
-
-fn has_repair(model: &Model) -> bool {
-    let mends = |machine: &Machine| {
-        let mut timed = machine.moves.iter().filter(|it| it.occurrence.probability().is_none());
-        timed.any(|it| !machine.sound.contains(&it.from) && machine.sound.contains(&it.to))
-    };
-    model.machines.iter().any(mends)
+/// The unreliability and the unavailability at the mission time.
+fn at_mission_time(measures: &SubjectMeasures, time_unit: &str) -> Option<[Figure; 2]> {
+    let at = measures.at_mission_time()?;
+    let [availability, unavailability, reliability, unreliability, ..] = at.readings();
+    Some([(unreliability, reliability), (unavailability, availability)].map(|(reading, rest)| {
+        let label = format!("{} at {} {time_unit}", reading.measure, figures::number(at.time));
+        Figure { time: Some(at.time), ..Figure::new(&reading, &label, reading.probability(Some(&rest))) }
+    }))
 }
 
 impl ModelKind {
-    /// What the subject does decides, since parts that are repaired can still make a system that ends up failed.
-    pub(crate) fn of(model: &Model, solution: &Solution, subject: Option<&Measures>) -> ModelKind {
-        if !has_first_cause(model) && solution.states <= solution.parts {
-            return ModelKind::NotQuantified;
-        }
-        if !has_delays(model) {
-            return ModelKind::Probabilities;
-        }
-        let is_repairable = match subject {
-            Some(it) if it.mttr.is_some() || it.outages_missing.is_some() => true,
-            Some(it) if it.unavailability.value > 0.0 => false,
-            Some(Measures { first_failure: Ok(first), .. }) if first.mttf.is_some() => false,
-            _ => has_repair(model),
-        };
-        if is_repairable { ModelKind::Repairable } else { ModelKind::NotRepaired }
-    }
-
+    /// Where the usual first figure is missing, the best that is left leads.
     fn figures(self, measures: &SubjectMeasures, time_unit: &str) -> Vec<Figure> {
-        let (Some(availability), Some(unavailability)) = (measures.availability, measures.unavailability) else {
+        if measures.all_readings().all(|(_, it)| it.value.is_none() && it.missing.is_none()) {
             return Vec::new();
-        };
-        let figure =
-            |measure, label: &str, value, text| Figure { measure, time: None, value, label: label.into(), text };
-        let down = |label| {
-            figure("unavailability", label, Some(unavailability), figures::probability(unavailability, availability))
-        };
-        let mttf = figures::mean_time(measures.mttf, time_unit, "none: it may never fail");
-        let mttf = figure("mttf", "MTTF", measures.mttf.flatten(), mttf);
-        match self {
+        }
+        let [availability, unavailability, downtime, mttf, ..] = measures.readings();
+        let down = |label| Figure::new(&unavailability, label, unavailability.probability(Some(&availability)));
+        let never_fails = measures.mttf == Some(None) && mttf.missing.is_none();
+        let absent = if never_fails { "none: it may never fail" } else { figures::NOT_COMPUTED };
+        let mttf = Figure::new(&mttf, "MTTF", mttf.mean_time(time_unit, absent));
+        let timed = || at_mission_time(measures, time_unit).into_iter().flatten();
+        let mut all = match self {
+            ModelKind::Repairable if unavailability.value.is_none() => vec![down("unavailability"), mttf],
             ModelKind::Repairable => {
-                let (up, downtime) =
-                    (figures::probability(availability, unavailability), figures::downtime(unavailability));
+                let per_year = match unavailability.bounds.map(|it| it.map(figures::downtime)) {
+                    Some([least, most]) => format!("between {least} and {most}"),
+                    None => unavailability.value.map(figures::downtime).unwrap_or_default(),
+                };
                 vec![
                     down("unavailability"),
-                    figure("availability", "availability", Some(availability), up),
-                    figure("downtime_hours_per_year", "downtime per year", measures.downtime_hours_per_year, downtime),
+                    Figure::new(&availability, "availability", availability.probability(Some(&unavailability))),
+                    Figure::new(&downtime, "downtime per year", per_year),
                     mttf,
                 ]
             }
             ModelKind::NotRepaired => {
-                let mut all = Vec::new();
-                if let Some(at) = measures.at_mission_time() {
-                    let label = format!("unreliability at {} {time_unit}", figures::number(at.time));
-                    let text = match at.unreliability.zip(at.reliability) {
-                        Some((unreliability, reliability)) => figures::probability(unreliability, reliability),
-                        None => figures::NOT_COMPUTED.into(),
-                    };
-                    all.push(Figure { time: Some(at.time), ..figure("unreliability", &label, at.unreliability, text) });
-                }
-                all.push(mttf);
-                if measures.mttf == Some(None) {
-                    all.push(down("probability of ending up failed"));
-                }
-                all
+                let ending = never_fails.then(|| down("probability of ending up failed"));
+                timed().take(1).chain([mttf]).chain(ending).collect()
             }
             ModelKind::Probabilities => vec![down("probability of failure")],
             ModelKind::NotQuantified => Vec::new(),
+        };
+        if all.first().is_some_and(|it| it.text == figures::NOT_COMPUTED) {
+            let stand_in = timed().find(|it| it.value.is_some());
+            all.splice(..0, stand_in);
+            all.sort_by_key(|it| it.text == figures::NOT_COMPUTED);
         }
+        all
     }
 }
 
@@ -97,8 +75,8 @@ impl Results {
         cells.retain(|it| it.measure != "availability");
         for cell in &mut cells {
             match (cell.measure, measures.mttf) {
-                ("mttf", Some(None)) => cell.text = "none".into(),
-                ("downtime_hours_per_year", _) if measures.availability == Some(0.0) => {
+                ("mttf", Some(None)) if !measures.inexact.missing.contains_key("mttf") => cell.text = "none".into(),
+                ("downtime_hours_per_year", _) if measures.availability == Some(0.0) && cell.bounds.is_none() => {
                     cell.text = "ends up failed".into()
                 }
                 _ => {}
@@ -128,6 +106,10 @@ impl Headline {
         if kind == ModelKind::NotRepaired && measures.at.is_empty() && !class.is_empty() {
             let advice = ". For the unreliability, give one with `--time`, or as `times` in faultnet.toml.";
             caveats.push(Caveat::new("no-mission-time", "There is ", "no mission time", advice));
+        }
+        if figures.iter().any(|it| it.bounds.is_some()) {
+            let after = ": the model is too large for an exact one, and the true value lies in the interval.";
+            caveats.push(Caveat::new("bounded", "A figure is ", "only bounded", after));
         }
         Headline { kind, figures, caveats }
     }

@@ -12,6 +12,8 @@ pub mod figures;
 mod findings;
 mod headline;
 mod inspection;
+mod measures;
+mod model_kind;
 mod naming;
 mod net_view;
 mod observer;
@@ -19,6 +21,7 @@ mod question;
 mod results;
 mod sensitivity;
 mod settings;
+mod shortfalls;
 mod side_figures;
 mod simulation;
 mod snapshot;
@@ -31,13 +34,11 @@ pub use evaluation::Evaluation;
 pub use exports::Format;
 pub use findings::{Finding, file_findings, findings};
 pub use inspection::{Checked, Inspection, Trace};
+pub use measures::{Accuracy, AtTime, Inexact, Reading, SubjectMeasures};
 pub use net_view::NetView;
 pub use question::Question;
-pub use results::{
-    Accuracy, AtTime, BudgetCheck, Caveat, Figure, Headline, Measured, ModelKind, Results, SubjectMeasures, Sweep,
-    Unvalued,
-};
+pub use results::{BudgetCheck, Caveat, Figure, Headline, Measured, ModelKind, Results, Sweep, Unvalued};
 pub use sensitivity::Sensitivity;
-pub use settings::{Project, Settings, TimeUnit};
+pub use settings::{EffortLimits, Project, Settings, TimeUnit};
 pub use simulation::{Experiment, Goal, Simulation};
 pub use snapshot::{Snapshot, Texts};

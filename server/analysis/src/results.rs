@@ -1,12 +1,11 @@
 //! Measures in the model's names, in the shape of the JSON that `faultnet solve` prints.
 
-use faultnet_markov::{Estimate, Measures, Times};
 use faultnet_model::Span;
 use faultnet_model::diagnostics::Diagnostic;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-const HOURS_PER_YEAR: f64 = 8760.0;
+use crate::measures::SubjectMeasures;
 
 /// Results, with what solving found. A measure that is missing has a diagnostic that names it.
 pub struct Measured {
@@ -78,6 +77,9 @@ pub struct Figure {
     pub measure: &'static str,
     pub time: Option<f64>,
     pub value: Option<f64>,
+    /// The interval, if the value is only its pessimistic end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bounds: Option<[f64; 2]>,
     pub label: String,
     /// The value as people read it, or why there is none.
     pub text: String,
@@ -100,6 +102,10 @@ pub struct BudgetCheck {
     pub is_rate: bool,
     pub allowed: Option<f64>,
     pub computed: Option<f64>,
+    /// The interval, if `computed` is only its upper end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bounds: Option<[f64; 2]>,
+    /// None if there is no figure, or the interval holds the allowed value.
     pub exceeded: Option<bool>,
     /// What the computed figure is, or why there is none.
     pub basis: String,
@@ -115,110 +121,4 @@ pub struct Unvalued {
     pub is_repair: bool,
     #[serde(skip)]
     pub span: Span,
-}
-
-/// A value is null where the measure does not exist, and its key is absent where it was not computed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct SubjectMeasures {
-    pub failed_states: Vec<String>,
-    pub availability: Option<f64>,
-    pub unavailability: Option<f64>,
-    pub downtime_hours_per_year: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mttf: Option<Option<f64>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mttr: Option<Option<f64>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mtbf: Option<Option<f64>>,
-    pub at: Vec<AtTime>,
-    /// Pairs of a time and the reliability, if a curve was asked for.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub reliability_curve: Vec<[f64; 2]>,
-    pub accuracy: IndexMap<&'static str, Accuracy>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct AtTime {
-    pub time: f64,
-    pub availability: Option<f64>,
-    pub unavailability: Option<f64>,
-    pub reliability: Option<f64>,
-    pub unreliability: Option<f64>,
-    pub safety: Option<f64>,
-    pub unsafety: Option<f64>,
-    pub maintainability: Option<f64>,
-    pub accuracy: IndexMap<&'static str, Accuracy>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Accuracy {
-    pub method: &'static str,
-    pub relative_error: f64,
-}
-
-fn noted(
-    accuracy: &mut IndexMap<&'static str, Accuracy>,
-    name: &'static str,
-    estimate: Option<Estimate>,
-) -> Option<f64> {
-    estimate.map(|Estimate { value, method, error }| {
-        accuracy.insert(name, Accuracy { method, relative_error: error });
-        value
-    })
-}
-
-impl SubjectMeasures {
-    /// The mission time is the longest of the times.
-    pub fn at_mission_time(&self) -> Option<&AtTime> {
-        self.at.iter().max_by(|one, other| one.time.total_cmp(&other.time))
-    }
-
-    /// For a subject with no failed class, or a model with no values.
-    pub(crate) fn none(times: &Times) -> SubjectMeasures {
-        let at = times.all_measures.iter().map(|&time| AtTime { time, ..AtTime::default() }).collect();
-        SubjectMeasures { mttf: Some(None), mttr: Some(None), mtbf: Some(None), at, ..SubjectMeasures::default() }
-    }
-
-    pub(crate) fn long_run(
-        failed_states: Vec<String>,
-        availability: Estimate,
-        unavailability: Estimate,
-    ) -> SubjectMeasures {
-        let mut own = SubjectMeasures {
-            failed_states,
-            downtime_hours_per_year: Some(unavailability.value * HOURS_PER_YEAR),
-            ..SubjectMeasures::default()
-        };
-        own.availability = noted(&mut own.accuracy, "availability", Some(availability));
-        own.unavailability = noted(&mut own.accuracy, "unavailability", Some(unavailability));
-        own
-    }
-
-    pub(crate) fn new(failed_states: Vec<String>, measures: &Measures, times: &Times) -> SubjectMeasures {
-        let mut own = SubjectMeasures::long_run(failed_states, measures.availability, measures.unavailability);
-        let first = measures.first_failure.as_ref().ok();
-        own.mttf = first.map(|first| noted(&mut own.accuracy, "mttf", first.mttf));
-        own.mttr = Some(noted(&mut own.accuracy, "mttr", measures.mttr));
-        own.mtbf = Some(noted(&mut own.accuracy, "mtbf", measures.mtbf));
-        for (index, (&time, at)) in times.all_measures.iter().zip(&measures.at).enumerate() {
-            let (reliability, safety) =
-                (first.map(|it| it.reliability[index]), first.and_then(|it| it.safety.get(index)));
-            let mut accuracy = IndexMap::new();
-            own.at.push(AtTime {
-                time,
-                availability: noted(&mut accuracy, "availability", Some(at.availability)),
-                unavailability: noted(&mut accuracy, "unavailability", Some(at.unavailability)),
-                reliability: noted(&mut accuracy, "reliability", reliability.map(|it| it[0])),
-                unreliability: noted(&mut accuracy, "unreliability", reliability.map(|it| it[1])),
-                safety: noted(&mut accuracy, "safety", safety.map(|it| it[0])),
-                unsafety: noted(&mut accuracy, "unsafety", safety.map(|it| it[1])),
-                maintainability: noted(&mut accuracy, "maintainability", at.maintainability),
-                accuracy,
-            });
-        }
-        let curve = first.iter().flat_map(|it| &it.reliability[times.all_measures.len()..]);
-        own.reliability_curve =
-            times.reliability.iter().zip(curve).map(|(&time, [reliability, _])| [time, reliability.value]).collect();
-        own
-    }
 }

@@ -35,6 +35,7 @@ pub struct Settings {
     pub failed: Vec<String>,
     pub parameters: Parameters,
     pub limits: Limits,
+    pub effort: EffortLimits,
     /// The most states that are explored unasked, for diagnostics and for the editor's measures.
     pub check_states: usize,
     /// The level of each code that is changed; none turns it off.
@@ -52,9 +53,42 @@ impl Default for Settings {
             failed: Vec::new(),
             parameters: Parameters::new(),
             limits: Limits { states: 5_000_000, memory: 4096 << 20 },
+            effort: EffortLimits::default(),
             check_states: 20_000,
             levels: BTreeMap::new(),
         }
+    }
+}
+
+/// How hard to try for a figure of a large model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EffortLimits {
+    /// The time for one question. Unset, diagrams and bounds get [`EffortLimits::seconds_or_default`], and a chain
+    /// within the limit on states is finished whatever it takes.
+    pub seconds: Option<f64>,
+    /// The width at which an interval is good enough, as a share of its upper end.
+    pub tolerance: f64,
+    /// Whether the limits are the editor's small ones, and not the project's.
+    pub(crate) is_unasked: bool,
+}
+
+impl Default for EffortLimits {
+    fn default() -> Self {
+        EffortLimits { seconds: None, tolerance: 1e-3, is_unasked: false }
+    }
+}
+
+impl EffortLimits {
+    /// What a tolerance must be.
+    pub const TOLERANCES: &str = "a number above 0 and below 1, such as `1e-3`";
+
+    pub fn is_tolerance(value: f64) -> bool {
+        value > 0.0 && value < 1.0
+    }
+
+    pub fn seconds_or_default(&self) -> f64 {
+        self.seconds.unwrap_or(50.0)
     }
 }
 

@@ -2,14 +2,15 @@
 
 use faultnet_markov::{Control, Limits, Times};
 use faultnet_model::dependability::{Atom, Condition};
-use faultnet_model::diagnostics::{Diagnostic, Severity};
+use faultnet_model::diagnostics::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
 use crate::figures::counted;
+use crate::measures::SubjectMeasures;
 use crate::question::Question;
-use crate::results::{Caveat, Measured, ModelKind, SubjectMeasures};
+use crate::results::{Caveat, Measured, ModelKind};
 
 /// All side figures together may take this many states, so that they never keep the main one waiting for long.
 const MOST_STATES: usize = 2_000_000;
@@ -38,7 +39,7 @@ impl SideSolver<'_> {
             Err(reasons) if reasons.is_empty() => return Err(reasons),
             outcome => outcome.ok(),
         };
-        let is_whole = |measured: &&Measured| measured.diagnostics.iter().all(|it| it.severity != Severity::Error);
+        let is_whole = |measured: &&Measured| !measured.results.measures.inexact.missing.contains_key("mttf");
         let spent = measured.as_ref().filter(is_whole).map_or(limits.states, |it| it.results.tangible_states);
         self.states_left = self.states_left.saturating_sub(spent);
         let measures = measured.map(|it| it.results.measures);
@@ -57,7 +58,11 @@ impl Evaluation {
         Measured { results, diagnostics }: &mut Measured,
     ) -> Result<(), Vec<Diagnostic>> {
         let (kind, times) = (results.headline.kind, Times { reliability: Vec::new(), ..question.times.clone() });
-        let main = SubjectMeasures { reliability_curve: Vec::new(), ..results.measures.clone() };
+        let main = SubjectMeasures {
+            reliability_curve: Vec::new(),
+            reliability_curve_bounds: Vec::new(),
+            ..results.measures.clone()
+        };
         let mut solver = SideSolver {
             evaluation: self,
             question: Question { times: times.clone(), is_brief: true, ..question.clone() },

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use faultnet_gspn::Net;
-use faultnet_markov::{Control, Failure, Request, Solution, Subject, Values, solve};
+use faultnet_markov::{Control, Request, Subject, Values, solve};
 use faultnet_model::dependability::{Machine, Parameters};
-use faultnet_model::diagnostics::{Diagnostic, limit, no_failed_state, not_quantified};
+use faultnet_model::diagnostics::{Diagnostic, no_failed_state, not_quantified};
 
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
@@ -14,6 +15,7 @@ use crate::observer::{Observed, as_states, places};
 use crate::question::Question;
 use crate::results::{Measured, ModelKind, Sweep};
 use crate::settings::Settings;
+use crate::solved::Solved;
 use crate::traces;
 
 impl Evaluation {
@@ -45,9 +47,17 @@ impl Evaluation {
             let request = self.request(net, class, &observed, question);
             let solution = solve(net, values, &request, control)
                 .map_err(|it| Vec::from_iter(self.explain(net, &it, control.limits)))?;
-            diagnostics.extend(self.remarks(net, &solution, question, control)?);
-            let named = solution.points.iter().map(|point| self.results(net, &solution, point, class, question));
-            results.extend(members.iter().copied().zip(named));
+            diagnostics.extend(solution.races.iter().map(|race| traces::raced(net, race, self.model.root.span)));
+            if control.cancelled.load(Ordering::Relaxed) {
+                return Err(Vec::new());
+            }
+            for (&member, point) in members.iter().zip(&solution.points) {
+                let solved = Solved::of_chain(self, net, &solution, point, &question.times);
+                for diagnostic in self.answer_diagnostics(&solved, control) {
+                    diagnostics.extend((!diagnostics.contains(&diagnostic)).then_some(diagnostic));
+                }
+                results.insert(member, self.results(&solved, class, question));
+            }
         }
         if class.is_empty() {
             diagnostics.push(match &class.component {
@@ -89,38 +99,6 @@ impl Evaluation {
             times: question.times.clone(),
             reductions: question.reductions,
         }
-    }
-
-    /// The races, and why measures are missing.
-    fn remarks(
-        &self,
-        net: &Net,
-        solution: &Solution,
-        question: &Question,
-        control: Control,
-    ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-        let mut diagnostics: Vec<Diagnostic> =
-            solution.races.iter().map(|race| traces::raced(net, race, self.model.root.span)).collect();
-        let subjects = || solution.points.iter().filter_map(|it| it.subject.as_ref());
-        if let Some(failure) = subjects().find_map(|it| it.first_failure.as_ref().err()) {
-            let mut diagnostic = self.explain(net, failure, control.limits).ok_or(Vec::new())?;
-            diagnostic.message = format!("the MTTF and the reliability are missing: {}", diagnostic.message);
-            diagnostics.push(diagnostic);
-        }
-        if let Some((measures, failure)) = subjects().find_map(|it| Some((it, it.outages_missing.as_ref()?))) {
-            let missing = match (measures.mttr, question.times.all_measures.is_empty()) {
-                (Some(_), _) => "the maintainability is missing",
-                (None, true) => "the MTTR and the MTBF are missing",
-                (None, false) => "the MTTR, the MTBF and the maintainability are missing",
-            };
-            let mut diagnostic = match failure {
-                Failure::TooManyStates => limit::joint_chain(&self.model.root),
-                other => self.explain(net, other, control.limits).ok_or(Vec::new())?,
-            };
-            diagnostic.message = format!("{missing}: {}", diagnostic.message);
-            diagnostics.push(diagnostic);
-        }
-        Ok(diagnostics)
     }
 
     /// The places of the failed class of a question, or why a name in it means nothing. A class with an out

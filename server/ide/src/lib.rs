@@ -16,9 +16,9 @@ mod structure;
 pub use actions::{Regeneration, regenerations};
 pub use completion::{Completion, completions};
 pub use faultnet_analysis::{
-    Accuracy, AtTime, BudgetCheck, Caveat, Checked, Evaluation, Experiment, Figure, Finding, Format, Headline,
-    Inspection, Measured, ModelKind, NetView, Project, Question, Results, Sensitivity, Settings, Simulation, Snapshot,
-    SubjectMeasures, Sweep, Texts, TimeUnit, Trace, Unvalued, figures, file_findings, findings,
+    Accuracy, AtTime, BudgetCheck, Caveat, Checked, EffortLimits, Evaluation, Experiment, Figure, Finding, Format,
+    Headline, Inspection, Measured, ModelKind, NetView, Project, Question, Results, Sensitivity, Settings, Simulation,
+    Snapshot, SubjectMeasures, Sweep, Texts, TimeUnit, Trace, Unvalued, figures, file_findings, findings,
 };
 use faultnet_model::File;
 use faultnet_syntax::TextSize;

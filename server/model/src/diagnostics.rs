@@ -15,6 +15,7 @@ macro_rules! codes {
 pub mod absorbing_state;
 mod activation_from_vanishing_state;
 pub(crate) mod blocked_state;
+pub mod bounded;
 pub mod budget_exceeded;
 pub mod dead_transition;
 pub(crate) mod guard_cycle;
@@ -58,7 +59,8 @@ codes! {
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
-    absorbing_state, no_failed_state, not_quantified, budget_exceeded, not_converged, limit, type_error, stuck_run,
+    absorbing_state, no_failed_state, not_quantified, budget_exceeded, bounded, not_converged, limit, type_error,
+    stuck_run,
 }
 
 /// The guidelines of the thesis, chapter III, that concern one state machine.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use faultnet_analysis::{Settings, TimeUnit};
+use faultnet_analysis::{EffortLimits, Settings, TimeUnit};
 use faultnet_model::dependability::Number;
 use faultnet_model::diagnostics::{CODES, Severity};
 use faultnet_model::{Key, listed, nearest_name};
@@ -16,7 +16,7 @@ use super::{Problem, normalised};
 pub(crate) const CONFIG_FILE: &str = "faultnet.toml";
 const KEYS: [&str; 9] =
     ["root", "libraries", "output", "time_unit", "times", "failed", "parameters", "limits", "diagnostics"];
-const LIMITS: [&str; 3] = ["states", "memory_mb", "check_states"];
+const LIMITS: [&str; 5] = ["states", "memory_mb", "seconds", "tolerance", "check_states"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -184,15 +184,18 @@ impl Reader<'_> {
 
     fn limit(&mut self, name: &Spanned<impl AsRef<str>>, value: &Value) -> Option<()> {
         let number = self.number(value)?.to_f64();
-        let count = if number >= 1.0 && number.fract() == 0.0 {
-            number as usize
-        } else {
-            self.expected(value, "a whole number of at least 1")?
+        let count = |reader: &mut Self| match number >= 1.0 && number.fract() == 0.0 {
+            true => Some(number as usize),
+            false => reader.expected(value, "a whole number of at least 1"),
         };
         match name.get_ref().as_ref() {
-            "states" => self.settings.limits.states = count,
-            "memory_mb" => self.settings.limits.memory = count.saturating_mul(1 << 20),
-            "check_states" => self.settings.check_states = count,
+            "states" => self.settings.limits.states = count(self)?,
+            "memory_mb" => self.settings.limits.memory = count(self)?.saturating_mul(1 << 20),
+            "check_states" => self.settings.check_states = count(self)?,
+            "seconds" if number > 0.0 && number <= 1e9 => self.settings.effort.seconds = Some(number),
+            "seconds" => self.expected(value, "a number of seconds above 0, and at most 1e9")?,
+            "tolerance" if EffortLimits::is_tolerance(number) => self.settings.effort.tolerance = number,
+            "tolerance" => self.expected(value, EffortLimits::TOLERANCES)?,
             _ => self.unknown(name, "a limit", &LIMITS),
         }
         Some(())
