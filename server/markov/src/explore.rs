@@ -1,6 +1,6 @@
 //! The tangible states of a net, found breadth first on all cores. Their numbering does not depend on the threads.
 
-mod traces;
+pub(crate) mod traces;
 
 use faultnet_gspn::{Condition, Net};
 use rayon::prelude::*;
@@ -18,7 +18,7 @@ use crate::{Control, Failure, Progress, Race, Values};
 /// How many states one task expands, and how many tasks run between two merges.
 const TASK: usize = 256;
 const TASKS: usize = 64;
-const MOST_RACES: usize = 5;
+pub(crate) const MOST_RACES: usize = 5;
 /// Marks the index of a marking or a rate that a task has and the space does not yet.
 const LOCAL: u32 = 1 << 31;
 
@@ -52,6 +52,21 @@ impl StateSpace {
     /// Explores a net as it is, with no reduction.
     pub fn new(net: &Net, values: &Values, control: Control) -> Result<StateSpace, Failure> {
         StateSpace::explore(&Compiled::new(net, values), None, &Condition::FALSE, control).complete()
+    }
+
+    /// Different markings of which each leads to the next, so that the way to the last can be traced.
+    pub(crate) fn of_way(markings: MarkingSet) -> StateSpace {
+        let edges: Vec<Edge> = (1..markings.len() as u32).map(|state| Edge { state, label: 0 }).collect();
+        StateSpace {
+            markings,
+            offsets: (0..=edges.len()).collect(),
+            edges,
+            rates: Vec::new(),
+            initial: vec![(0, Lanes::new())],
+            races: Vec::new(),
+            fired: Vec::new(),
+            cut_short: None,
+        }
     }
 
     pub(crate) fn complete(mut self) -> Result<StateSpace, Failure> {

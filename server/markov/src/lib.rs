@@ -4,6 +4,7 @@
 //! its error.
 
 mod answers;
+mod bounds;
 mod chain;
 mod compiled;
 mod control;
@@ -25,6 +26,10 @@ mod validation;
 mod values;
 
 pub use answers::{Answer, Answers, AnswersAt, Effort, Missing};
+pub use bounds::{
+    Admission, BoundedSolution, FirstFailureAnswers, Generator, Knowledge, Renewal, Successor, bound,
+    bound_first_failure,
+};
 pub use control::{Control, Failure, Limits, Progress};
 pub use defects::{EndlessInstant, Race};
 pub use explicit::ExplicitChain;

@@ -196,20 +196,31 @@ pub(crate) fn of_subject(
     times: &Times,
     control: Control,
 ) -> Result<Measures, Failure> {
-    let (is_failed, probabilities, accuracy) =
-        (space.marked_any(&subject.failed), &long_run.probabilities, long_run.accuracy);
+    let is_catastrophic = (!subject.catastrophic.is_empty()).then(|| space.marked_any(&subject.catastrophic));
+    of_chain(chain, long_run, &space.marked_any(&subject.failed), is_catastrophic.as_deref(), times, control)
+}
+
+pub(crate) fn of_chain(
+    chain: &Chain,
+    long_run: &LongRun,
+    is_failed: &[bool],
+    is_catastrophic: Option<&[bool]>,
+    times: &Times,
+    control: Control,
+) -> Result<Measures, Failure> {
+    let (probabilities, accuracy) = (&long_run.probabilities, long_run.accuracy);
     let share = |wanted: bool| {
         accuracy.probability(sum(probabilities
             .iter()
-            .zip(&is_failed)
+            .zip(is_failed)
             .filter(|(_, it)| **it == wanted)
             .map(|(it, _)| *it)))
     };
-    let outages = outages(chain, long_run, &is_failed, &times.all_measures, control)?;
-    let at = distributions_at(chain, long_run, std::slice::from_ref(&is_failed), &times.all_measures, control)?;
-    let first_failure = time_to_failure(chain, &is_failed, times, control).and_then(|mut first| {
-        if !subject.catastrophic.is_empty() {
-            first.safety = safety(chain, &space.marked_any(&subject.catastrophic), times, control)?;
+    let outages = outages(chain, long_run, is_failed, &times.all_measures, control)?;
+    let at = distributions_at(chain, long_run, &[is_failed.to_vec()], &times.all_measures, control)?;
+    let first_failure = time_to_failure(chain, is_failed, times, control).and_then(|mut first| {
+        if let Some(is_catastrophic) = is_catastrophic {
+            first.safety = safety(chain, is_catastrophic, times, control)?;
         }
         Ok(first)
     });

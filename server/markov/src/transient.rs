@@ -5,6 +5,8 @@ mod resolvent;
 mod squaring;
 mod uniformization;
 
+pub(crate) use uniformization::poisson;
+
 use crate::linear::{Accuracy, System, TOLERANCE, sum};
 use crate::{Control, Failure};
 

@@ -71,11 +71,11 @@ fn replay<'a, T>(
     })
 }
 
-pub(super) fn race<'a>(space: &StateSpace, instants: &'a Instants<'a>, after: Option<(usize, usize)>) -> Option<Race> {
+pub(crate) fn race<'a>(space: &StateSpace, instants: &'a Instants<'a>, after: Option<(usize, usize)>) -> Option<Race> {
     replay(space, instants, after, |result| result.ok()??.race.map(|(way, rivals)| Race { way, rivals }))
 }
 
-pub(super) fn failure<'a>(
+pub(crate) fn failure<'a>(
     space: &StateSpace,
     instants: &'a Instants<'a>,
     after: Option<(usize, usize)>,

@@ -13,7 +13,7 @@ const TRUNCATION: f64 = 1e-13;
 const CHUNK: usize = 1 << 14;
 
 /// The Poisson probabilities from 0 to where they underflow, computed outward from the mode.
-fn poisson(mean: f64) -> Vec<f64> {
+pub(crate) fn poisson(mean: f64) -> Vec<f64> {
     let mode = mean as usize;
     let mut weights = vec![0.0; mode + 1];
     weights[mode] = 1.0;
