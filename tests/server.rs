@@ -259,3 +259,86 @@ fn a_rename_reaches_the_settings() {
         assert_eq!(got["result"]["changes"][client.uri("faultnet.toml").as_str()][0]["newText"], want, "{got}");
     }
 }
+
+impl Client {
+    fn open(&mut self, name: &str, text: &str) {
+        let document = json!({"uri": self.uri(name), "languageId": "aadl", "version": 0, "text": text});
+        self.tell("textDocument/didOpen", json!({"textDocument": document}));
+    }
+
+    /// Grants the server's requests until a message is the wanted one, and gives all up to that one.
+    fn follow(&mut self, wanted: impl Fn(&Value) -> bool) -> Vec<Value> {
+        let mut seen: Vec<Value> = Vec::new();
+        while !seen.last().is_some_and(&wanted) {
+            let message = self.wait(|_| true);
+            if message["method"].is_string() && !message["id"].is_null() {
+                self.write(&json!({"jsonrpc": "2.0", "id": message["id"], "result": null}).to_string());
+            }
+            seen.push(message);
+        }
+        seen
+    }
+}
+
+fn begins(message: &Value, title: &str) -> bool {
+    message["params"]["value"]["title"] == title
+}
+
+#[test]
+fn nothing_is_solved_until_a_lens_or_an_open_budget_asks() {
+    let mut client = Client::start(json!({"window": {"workDoneProgress": true}}));
+    let budget =
+        "EMV2::OccurrenceDistribution => [ProbabilityValue => 1.0e-9; Distribution => Poisson;] applies to Failed;";
+    let budgeted = crate::solve_output::pair(crate::solve_output::RATE, budget);
+    std::fs::write(client.folder.path().join("pair.aadl"), &budgeted).unwrap();
+    client.tell("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": client.uri("pair.aadl"), "type": 1}]}));
+    client.open("computer.aadl", &read("examples/computer/computer.aadl"));
+    let mut unasked = client.follow(|it| begins(it, "Checking state spaces"));
+    unasked.extend(client.follow(|it| it["params"]["value"]["kind"] == "end"));
+    assert!(!unasked.iter().any(|it| begins(it, "Solving") || it["params"]["value"]["message"] == "P::Top.impl"));
+
+    client.send("textDocument/codeLens", json!({"textDocument": {"uri": client.uri("computer.aadl")}}));
+    client.follow(|it| begins(it, "Solving"));
+    client.open("pair.aadl", &budgeted);
+    client.follow(|it| it["params"]["diagnostics"].to_string().contains("budget-exceeded"));
+}
+
+#[test]
+fn an_edit_ends_a_solution_that_would_take_hours() {
+    const PARTS: usize = 60;
+    let each = |text: &dyn Fn(usize) -> String| (0..PARTS).map(text).collect::<Vec<_>>();
+    let parts = each(&|it| format!("p{it}: device Unit;")).concat();
+    let links = each(&|it| format!("c{it}: port p{it}.give -> p{}.take;", (it + 1) % PARTS)).concat();
+    let failed = each(&|it| format!("p{it}.Failed")).join(", ");
+    let ring = format!(
+        "package Ring public with EMV2;
+        annex EMV2 {{** error types Loss: type; end types;
+          error behavior Plain states Working: initial state; Failed: state; end behavior;
+          error behavior Part events Break: error event; Mend: repair event;
+          states Working: initial state; Stopped: state; Failed: state; end behavior; **}};
+        device Unit features take: in data port; give: out data port;
+        annex EMV2 {{** use types Ring; use behavior Ring::Part;
+          error propagations take: in propagation {{Loss}}; give: out propagation {{Loss}}; end propagations;
+          component error behavior transitions Working -[Break]-> Failed; Failed -[Mend]-> Working;
+            Working -[take{{Loss}}]-> Stopped; Stopped -[take{{NoError}}]-> Working;
+          propagations Failed -[]-> give{{Loss}}; end component; properties
+          EMV2::OccurrenceDistribution => [ProbabilityValue => 0.1; Distribution => Poisson;] applies to Break, Mend;
+        **}}; end Unit;
+        system Top end Top;
+        system implementation Top.impl subcomponents {parts} connections {links}
+        annex EMV2 {{** use behavior Ring::Plain;
+          composite error behavior states [20 ormore ({failed})]-> Failed; end composite; **}};
+        end Top.impl; end Ring;"
+    );
+    let mut client = Client::start(json!({"window": {"workDoneProgress": true}}));
+    client.open("faultnet.toml", "times = 1000\n[limits]\nstates = 1_000_000_000\nseconds = 10_000\ntolerance = 1e-12");
+    client.open("ring.aadl", &ring);
+    let sweep = json!({"uri": client.uri("ring.aadl"), "unlimited": true, "vary": "Break", "values": [0.1, 0.2]});
+    let id = client.send("faultnet/sweep", sweep);
+    let is_answer = |it: &Value| it["id"] == id && it["method"].is_null();
+    let seen = client.follow(|it| begins(it, "Sweeping") || is_answer(it));
+    assert!(!seen.iter().any(is_answer), "{:?}", seen.last());
+    client.edit(json!({"text": read("examples/computer/errors.aadl")}));
+    // The answer is sent only once the work has returned.
+    assert_eq!(client.follow(is_answer).last().unwrap()["error"]["code"], -32801);
+}

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{assert_close, changed, run, run_on, solve};
 
-const RATE: &str =
+pub(crate) const RATE: &str =
     "EMV2::OccurrenceDistribution => [ProbabilityValue => 1.0e-3; Distribution => Poisson;] applies to Break;";
 const CHANCE: &str =
     "EMV2::OccurrenceDistribution => [ProbabilityValue => 0.1; Distribution => Fixed;] applies to Break;";
@@ -12,7 +12,7 @@ const REPAIR: &str =
     "EMV2::OccurrenceDistribution => [ProbabilityValue => 0.1; Distribution => Poisson;] applies to Mend;";
 
 /// Two parts, both of which must fail, with these properties; and a root with those.
-fn pair(of_parts: &str, of_root: &str) -> String {
+pub(crate) fn pair(of_parts: &str, of_root: &str) -> String {
     let section = |text: &str| if text.is_empty() { String::new() } else { format!("properties {text}") };
     let mending = if of_parts.contains("Mend") { "Failed -[Mend]-> Working;" } else { "" };
     format!(
@@ -149,4 +149,14 @@ fn the_outermost_system_with_an_error_model_is_the_root() {
     let got = solve(&model, "");
     assert_eq!(got["root"], "P::Top.impl");
     assert_close(&got["unavailability"], 0.01);
+}
+
+#[test]
+fn a_tolerance_is_a_share_between_zero_and_one() {
+    let model = pair(RATE, "");
+    assert_close(&solve(&model, "--tolerance 1e-6")["mttf"], 1500.0);
+    for wrong in ["0", "1", "-0.1", "NaN", "0,1"] {
+        let refused = run_on(&model, &format!("solve model.aadl --tolerance {wrong}")).stderr;
+        assert!(refused.contains("above 0 and below 1"), "{refused}");
+    }
 }

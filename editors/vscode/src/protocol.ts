@@ -93,10 +93,14 @@ export interface Headline {
   caveats: Caveat[];
 }
 
+/** The ends between which a true value lies. A mean time may have no upper one. */
+export type Interval = [number, number | null];
+
 export interface Budget {
   name: string;
   allowed: number | null;
   computed: number | null;
+  bounds?: Interval;
   exceeded: boolean | null;
   basis: string;
 }
@@ -107,6 +111,8 @@ export interface Measures {
   unavailability: number | null;
   mttf?: number | null;
   reliability_curve?: [number, number][];
+  reliability_curve_bounds?: Interval[];
+  bounds?: Partial<Record<string, Interval>>;
 }
 
 export interface Results extends Measures {

@@ -9,11 +9,17 @@ import { details, figureCells, labelsOf } from "./result-tables";
 
 const SWEEP_POINTS = 13;
 const MOST_CURVES = 10;
+const OVER_BUDGET = ["limit", "bounded"];
 
 function notes(title: string, messages: Message[]): Child[] {
   return messages.length === 0
     ? []
     : [html("h3", {}, title), html("ul", {}, ...messages.map((it) => html("li", {}, linked(it))))];
+}
+
+function reliabilityCurve(results: Results): Pick<Series, "points" | "otherEnds"> {
+  const { reliability_curve: points = [], reliability_curve_bounds: bounds } = results;
+  return { points, otherEnds: bounds && points.map(([time, low], index) => [time, bounds[index]?.[1] ?? low]) };
 }
 
 export class MeasuresView {
@@ -45,10 +51,11 @@ export class MeasuresView {
     this.element.classList.remove("outdated");
     const chosen = answer.iterations.findLast((it) => it.number <= (target.iteration ?? Infinity));
     const isOverBudget =
-      !unlimited && answer.iterations.some(({ findings }) => findings.some(({ code }) => code === "limit"));
+      !unlimited &&
+      answer.iterations.some(({ findings }) => findings.some(({ code }) => OVER_BUDGET.includes(code)));
     fill(
       this.status,
-      isOverBudget && "Some iterations have more states than the editor solves unasked. ",
+      isOverBudget && "Some iterations need more states or time than the editor spends unasked. ",
       isOverBudget && button("Solve anyway", () => void this.show(target, true), { class: "primary" }),
     );
     this.renderSummary(answer.iterations, chosen);
@@ -77,7 +84,7 @@ export class MeasuresView {
     };
     const curves = iterations.flatMap((it): Series[] =>
       it.results?.reliability_curve && it.results.headline.kind !== "probabilities"
-        ? [{ label: `iteration ${it.number}`, points: it.results.reliability_curve, isMain: it === chosen }]
+        ? [{ label: `iteration ${it.number}`, isMain: it === chosen, ...reliabilityCurve(it.results) }]
         : [],
     );
     const unit = iterations.find(({ results }) => results)?.results?.time_unit ?? "h";
@@ -87,7 +94,9 @@ export class MeasuresView {
       ...(chosen?.results?.headline.caveats ?? []).map((it) => html("p", { class: "warning" }, it.message)),
       ...notes(
         `Findings in iteration ${chosen?.number ?? ""}`,
-        chosen?.findings.filter(({ code }) => code !== "limit" || this.status.childElementCount === 0) ?? [],
+        chosen?.findings.filter(
+          ({ code }) => code !== "limit" || chosen.results !== null || this.status.childElementCount === 0,
+        ) ?? [],
       ),
       curves.length > 0 && plot(curves, { title: `time (${unit})` }, { title: "reliability R(t)" }),
       ...(chosen ? details(chosen) : []),
@@ -155,10 +164,15 @@ export class MeasuresView {
       label,
       points: points((it) => it.component_measures[label]?.unavailability),
     }));
+    const otherEnd = ({ bounds }: Results): number | null | undefined =>
+      measure === "MTTF" ? bounds?.["mttf"]?.[1] : bounds?.["unavailability"]?.[0];
+    const main = (it: Results): number | null | undefined => (measure === "MTTF" ? it.mttf : it.unavailability);
+    const isBounded = answer.results.some((it) => otherEnd(it) !== undefined);
     series.push({
       label: "system",
       isMain: true,
-      points: points((it) => (measure === "MTTF" ? it.mttf : it.unavailability)),
+      points: points(main),
+      otherEnds: isBounded ? points((it) => otherEnd(it) ?? main(it)) : undefined,
     });
     fill(
       this.curve,

@@ -7,6 +7,8 @@ export interface Series {
   label: string;
   points: [number, number][];
   isMain?: boolean;
+  /** The other end of each point's interval, if the points are only the pessimistic ends. */
+  otherEnds?: [number, number][] | undefined;
 }
 
 export interface Axis {
@@ -42,7 +44,7 @@ function scale(
 }
 
 export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLElement {
-  const points = series.flatMap((it) => it.points);
+  const points = series.flatMap((it) => [...it.points, ...(it.otherEnds ?? [])]);
   const x = scale(
     points.map(([it]) => it),
     horizontal,
@@ -57,10 +59,15 @@ export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLEl
   );
   const look = (it: Series, index: number): string =>
     it.isMain ? "series main" : `series colour-${index % COLOURS}${index >= COLOURS ? " dashed" : ""}`;
-  const line = (it: Series, index: number): SVGElement => {
-    const placed = it.points.map(([a, b]) => [x.place(a), y.place(b)]).filter((point) => point.every(Number.isFinite));
-    return svg("polyline", { class: look(it, index), points: placed.join(" ") }, svg("title", {}, it.label));
-  };
+  const placed = (all: [number, number][]): string =>
+    all
+      .map(([a, b]) => [x.place(a), y.place(b)])
+      .filter((point) => point.every(Number.isFinite))
+      .join(" ");
+  const line = (it: Series, index: number): SVGElement =>
+    svg("polyline", { class: look(it, index), points: placed(it.points) }, svg("title", {}, it.label));
+  const band = ({ points: own, otherEnds }: Series): SVGElement[] =>
+    otherEnds ? [svg("polygon", { class: "band", points: placed([...own, ...[...otherEnds].reverse()]) })] : [];
   const picture = svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${vertical.title} against ${horizontal.title}` },
@@ -74,6 +81,7 @@ export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLEl
     ]),
     svg("text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 5 }, horizontal.title),
     svg("text", { transform: `translate(11 ${(HEIGHT - BOTTOM + TOP) / 2}) rotate(-90)` }, vertical.title),
+    ...series.flatMap(band),
     // The thick line lies below the others, which would vanish where they coincide with it.
     ...series.flatMap((it, index) => (it.isMain ? [line(it, index)] : [])),
     ...series.flatMap((it, index) => (it.isMain ? [] : [line(it, index)])),
@@ -83,7 +91,7 @@ export function plot(series: Series[], horizontal: Axis, vertical: Axis): HTMLEl
       "span",
       {},
       svg("svg", { viewBox: "0 0 22 8" }, svg("polyline", { class: look(it, index), points: "0,4 22,4" })),
-      it.label,
+      it.otherEnds ? `${it.label} (bounds shaded)` : it.label,
     );
   return html("figure", { class: "plot" }, picture, html("figcaption", {}, ...series.map(key)));
 }

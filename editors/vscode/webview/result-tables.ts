@@ -35,9 +35,11 @@ function figureSection(title: string, isOpen: boolean, subjects: Record<string, 
   return section(title, isOpen, ["", ...labels], labels.length > 0 ? rows : []);
 }
 
-function budgetRow({ name, allowed, computed, exceeded, basis }: Budget): Child[] {
+function budgetRow({ name, allowed, computed, bounds, exceeded, basis }: Budget): Child[] {
   const shown = (value: number | null): string => (value === null ? "" : number(value));
-  return [name, shown(allowed), shown(computed), basis, exceeded && html("span", { class: "warning" }, "exceeded")];
+  const figure = bounds ? `between ${number(bounds[0])} and ${shown(bounds[1]) || "∞"}` : shown(computed);
+  const verdict = exceeded ? "exceeded" : bounds && exceeded === null && "undecided";
+  return [name, shown(allowed), figure, basis, verdict && html("span", { class: "warning" }, verdict)];
 }
 
 function timeSpent({ components, component_measures: measures }: Results): Child[][] {

@@ -11,6 +11,8 @@ mod failed_class;
 pub mod figures;
 mod findings;
 mod headline;
+#[cfg(test)]
+mod inexact_tests;
 mod inspection;
 mod measures;
 mod model_kind;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use faultnet_markov::Control;
 use faultnet_model::dependability::{Expression, Number, Parameters};
-use faultnet_model::diagnostics::Diagnostic;
+use faultnet_model::diagnostics::{Diagnostic, limit};
 use faultnet_model::{Key, Name, Span};
 use indexmap::{IndexMap, IndexSet};
 
@@ -102,6 +102,15 @@ impl Evaluation {
         let (base, lowered) = (&results[0], &results[1..]);
 
         let uses_mttf = base.measures.availability == Some(0.0);
+        let key = if uses_mttf { "mttf" } else { "unavailability" };
+        let is_inexact = |it: &Results| {
+            it.measures.inexact.bounds.contains_key(key) || it.measures.inexact.missing.contains_key(key)
+        };
+        if results.iter().any(is_inexact) {
+            let what =
+                format!("ranking the rates needs an exact figure, and `{}` is too large for one", self.model.root);
+            return Err(vec![limit::raisable(self.model.root.span, &what, "states", ", and `seconds`")]);
+        }
         let measure = |it: &Results| if uses_mttf { it.measures.mttf.flatten() } else { it.measures.unavailability };
         let mut ranked = Vec::new();
         for ((key, Input { names, span, is_probability }), moved) in inputs.into_iter().zip(lowered) {
@@ -113,6 +122,6 @@ impl Evaluation {
             }
         }
         ranked.sort_by(|one, other| other.elasticity.abs().total_cmp(&one.elasticity.abs()));
-        Ok((ranked, if uses_mttf { "mttf" } else { "unavailability" }))
+        Ok((ranked, key))
     }
 }

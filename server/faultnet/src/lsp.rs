@@ -19,6 +19,7 @@ mod preview;
 mod progress;
 mod simulation;
 mod state;
+mod summaries;
 mod systems;
 mod transport;
 

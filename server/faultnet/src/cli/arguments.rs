@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use faultnet_analysis::EffortLimits;
 
 #[derive(Parser)]
 #[command(
@@ -143,6 +144,9 @@ pub(super) struct Sweep {
     /// A mission time at which to follow the unreliability too
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub(super) time: Vec<String>,
+    /// The relative width at which an interval is good enough, where a figure is only bounded [default: 1e-3]
+    #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_hyphen_values = true)]
+    pub(super) tolerance: Option<f64>,
     #[arg(long, value_enum, default_value_t)]
     pub(super) format: SweepFormat,
     /// Write to this file in place of stdout
@@ -242,6 +246,9 @@ pub(super) struct Solve {
     /// Solve the whole chain, without lumping and in one piece
     #[arg(long)]
     pub(super) no_reductions: bool,
+    /// The relative width at which an interval is good enough, where a figure is only bounded [default: 1e-3]
+    #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_hyphen_values = true)]
+    pub(super) tolerance: Option<f64>,
     #[arg(long, value_enum, default_value_t)]
     pub(super) format: TableFormat,
 }
@@ -296,4 +303,9 @@ pub(super) enum SweepFormat {
     Json,
     Csv,
     Svg,
+}
+
+fn tolerance(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|it| EffortLimits::is_tolerance(*it));
+    number.ok_or_else(|| format!("this must be {}", EffortLimits::TOLERANCES))
 }

@@ -9,6 +9,13 @@ const RIGHT: f64 = 560.0;
 const TOP: f64 = 40.0;
 const BOTTOM: f64 = 350.0;
 
+pub(super) struct Line {
+    pub(super) name: String,
+    pub(super) points: Vec<f64>,
+    /// The interval at each point; empty for an exact curve.
+    pub(super) band: Vec<[f64; 2]>,
+}
+
 struct Axis {
     is_logarithmic: bool,
     step: f64,
@@ -54,17 +61,17 @@ pub(super) fn svg(
     [across, up]: [&str; 2],
     values: &[f64],
     is_logarithmic: bool,
-    curves: &[(String, Vec<f64>)],
+    curves: &[Line],
 ) -> String {
-    let all = || curves.iter().flat_map(|(_, curve)| curve.iter().copied());
-    let positive = || all().filter(|it| *it > 0.0);
+    let all = || curves.iter().flat_map(|it| it.points.iter().chain(it.band.as_flattened()).copied());
+    let positive = || all().filter(|it| *it > 0.0 && it.is_finite());
     let (x, y) = (
         Axis::new(values.iter().copied(), is_logarithmic),
         Axis::new(all(), positive().fold(0.0, f64::max) > 30.0 * positive().fold(f64::MAX, f64::min)),
     );
     let (at_x, at_y) =
         (|value| LEFT + x.fraction(value) * (RIGHT - LEFT), |value| BOTTOM - y.fraction(value) * (BOTTOM - TOP));
-    let width = RIGHT + 70.0 + 7.0 * curves.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0) as f64;
+    let width = RIGHT + 70.0 + 7.0 * curves.iter().map(|it| it.name.chars().count()).max().unwrap_or(0) as f64;
     let height = (BOTTOM + 55.0).max(TOP + 18.0 * curves.len() as f64);
     let text = |x: f64, y: f64, anchor: &str, text: &str| {
         format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", escape(text))
@@ -86,7 +93,15 @@ pub(super) fn svg(
         format!("<path d=\"M{LEFT} {:.1}H{RIGHT}\" stroke=\"#ddd\"/>", at_y(it))
             + &text(LEFT - 6.0, at_y(it) + 4.0, "end", &figures::number(it))
     }));
-    for (index, (name, curve)) in curves.iter().enumerate() {
+    for (index, Line { name, points: curve, band }) in curves.iter().enumerate() {
+        if !band.is_empty() {
+            let known = || values.iter().zip(band).filter(|(_, [low, _])| !low.is_nan());
+            let outline =
+                known().map(|(at, [low, _])| (at, low)).chain(known().rev().map(|(at, [_, high])| (at, high)));
+            let corners = outline.map(|(&at, &end)| format!("{:.1},{:.1}", at_x(at), at_y(end).clamp(TOP, BOTTOM)));
+            let (corners, colour) = (Vec::from_iter(corners).join(" "), COLOURS[index % COLOURS.len()]);
+            out += &format!("<polygon points=\"{corners}\" fill=\"{colour}\" fill-opacity=\"0.2\"/>");
+        }
         let dashes = if index >= COLOURS.len() { "6 3" } else { "none" };
         let look = format!(
             "fill=\"none\" stroke=\"{}\" stroke-width=\"{}\" stroke-dasharray=\"{dashes}\"",

@@ -8,7 +8,7 @@ use faultnet_analysis::{Question, Results, Snapshot};
 use faultnet_markov::{Reductions, Times};
 use faultnet_model::Root;
 use serde_json::{Value, json};
-use solved::{Solved, at_time};
+use solved::Solved;
 
 use super::arguments::{Solve, TableFormat};
 use super::notes::{self, Notes};
@@ -31,14 +31,16 @@ pub(super) fn run(session: &mut Session, arguments: &Solve) -> Outcome {
 }
 
 fn solve(session: &mut Session, snapshot: &Snapshot, root: Root, arguments: &Solve) -> Result<Solved, Stop> {
-    let evaluation = session.evaluation(snapshot, root, &arguments.system)?;
+    let evaluation = session.evaluation_within(snapshot, root, &arguments.system, arguments.tolerance)?;
     let question = Question {
         times: Times { all_measures: session.times(&evaluation.settings, &arguments.time)?, ..Times::default() },
         reductions: if arguments.no_reductions { Reductions::Never } else { Reductions::WhenLarge },
         ..arguments.failure.question()
     };
     let measured = session
-        .or_stop(progress::watched(evaluation.settings.limits, |control| evaluation.solve(&question, control)))?;
+        .or_stop(progress::watched_with_bounds(evaluation.settings.limits, |control, narrowed| {
+            evaluation.solve_watched(&question, control, narrowed)
+        }))?;
     session.report(measured.diagnostics);
     let Results { unvalued, budgets, .. } = &measured.results;
     let mut notes = Notes::new(snapshot.db(), evaluation.assumptions(), unvalued);
@@ -67,25 +69,29 @@ fn to_csv(all: &[Solved]) -> Vec<u8> {
         for (path, it) in
             [(results.component.as_deref().unwrap_or_default(), &results.measures)].into_iter().chain(components)
         {
-            let long_run = [
-                ("availability", it.availability),
-                ("unavailability", it.unavailability),
-                ("downtime_hours_per_year", it.downtime_hours_per_year),
-            ];
-            let means =
-                [("mttf", it.mttf), ("mttr", it.mttr), ("mtbf", it.mtbf)].map(|(name, value)| (name, value.flatten()));
-            long_run.into_iter().chain(means).for_each(|(name, value)| add(path, name, None, value));
-            it.at
-                .iter()
-                .for_each(|at| at_time(at).into_iter().for_each(|(name, value)| add(path, name, Some(at.time), value)));
+            for (time, reading) in it.all_readings() {
+                add(path, reading.measure, time, reading.value);
+                for (end, value) in ends(reading.bounds, reading.at_least) {
+                    add(path, &format!("{} {end}", reading.measure), time, Some(value));
+                }
+            }
         }
         for budget in &results.budgets {
             add(&budget.name, "budget", None, budget.allowed);
             add(&budget.name, &budget.basis, None, budget.computed);
+            for (end, value) in ends(budget.bounds, None) {
+                add(&budget.name, &format!("{} {end}", budget.basis), None, Some(value));
+            }
         }
         for (path, law) in &results.components {
             law.iter().for_each(|(state, probability)| add(path, &format!("state {state}"), None, Some(*probability)));
         }
     }
     csv(rows)
+}
+
+/// The finite ends of an interval, with their names.
+fn ends(bounds: Option<[f64; 2]>, at_least: Option<f64>) -> impl Iterator<Item = (&'static str, f64)> {
+    let known = bounds.or(at_least.map(|it| [it, f64::INFINITY])).into_iter().flatten();
+    ["lower bound", "upper bound"].into_iter().zip(known).filter(|(_, it)| it.is_finite())
 }

@@ -1,5 +1,10 @@
 //! Tables for people and for spreadsheets.
 
+use faultnet_analysis::figures::counted;
+
+/// A longer table is cut off here.
+pub(super) const MOST_ROWS: usize = 30;
+
 /// Columns as wide as their widest cell.
 pub(super) fn table(rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
@@ -22,6 +27,14 @@ pub(super) fn table(rows: &[Vec<String>]) -> String {
 /// A table after an empty line; nothing if it has only its titles.
 pub(super) fn section(rows: &[Vec<String>]) -> String {
     if rows.len() > 1 { format!("\n{}", table(rows)) } else { String::new() }
+}
+
+/// What stands below a table that is cut off.
+pub(super) fn left_out(count: usize, noun: &str) -> String {
+    match count {
+        0 => String::new(),
+        _ => format!("and {}; `--format csv` lists all\n", counted(count, &format!("other {noun}"))),
+    }
 }
 
 /// A cell of a spreadsheet.

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types as lsp;
 use tower_lsp::lsp_types::Url;
 
-use super::explored::Explored;
+use super::explored::{Explored, Summaries};
 use crate::project::{normalised, output};
 
 #[derive(Clone, Default)]
@@ -27,6 +27,7 @@ pub(super) struct View {
     pub(super) snapshot: Snapshot,
     pub(super) addresses: Arc<Addresses>,
     pub(super) explored: Arc<Vec<Explored>>,
+    pub(super) summaries: Arc<Summaries>,
     pub(super) revision: u64,
 }
 

@@ -93,6 +93,7 @@ impl State {
 
     pub(super) fn close(&mut self, uri: &Url) {
         let path = path_of(uri);
+        self.with_lenses.remove(&path);
         if self.open.remove(&path).is_some() && !path.starts_with(builtin_folder()) {
             self.reread(&path);
         }

@@ -1,33 +1,62 @@
-//! The code lenses that open the preview.
+//! The code lenses that open the preview. Asking for those of a document has its systems solved.
 
+use faultnet_analysis::Evaluation;
+use faultnet_model::{File, Root};
+use rustc_hash::FxHashMap;
 use serde_json::json;
-use tower_lsp::jsonrpc::Result;
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{CodeLens, Command, Url};
 
 use super::capabilities::PREVIEW;
+use super::convert::{View, path_of};
+use super::explored::Subject;
 use super::state::Server;
+use super::summaries::wait_briefly;
 use super::systems::Target;
+
+impl View {
+    /// The roots that a file declares, and that have no errors.
+    fn subjects(&self, file: File) -> Vec<Subject> {
+        let (db, settings) = (self.db(), self.snapshot.settings(file));
+        let subject = |root: Root| {
+            let name = Some(root.name(db)).filter(|it| it.span.file() == file && self.has_sound_settings(file))?;
+            let evaluation = Evaluation::new(&self.snapshot, root, None, &settings).ok()?;
+            Some(Subject { file, root: name.to_string(), evaluation })
+        };
+        Root::candidates(db).into_iter().filter_map(subject).collect()
+    }
+}
 
 impl Server {
     pub(super) async fn lenses(&self, uri: Url) -> Result<Option<Vec<CodeLens>>> {
-        let placed = self.query_file(uri, |view, file| {
+        {
+            let (mut state, path) = (self.state(), path_of(&uri));
+            if state.open.contains_key(&path) {
+                state.with_lenses.insert(path);
+            }
+        }
+        let placed = self.query_file(uri, move |view, file| {
             let place = |lens: faultnet_ide::Lens| {
                 let markers: Vec<_> =
                     lens.markers.iter().map(|&(range, number)| (view.range(file, range), number)).collect();
-                Some((
-                    view.uri(lens.file)?,
-                    lens.range.map(|it| view.range(file, it)),
-                    markers,
-                    view.summary(lens.file, &lens.root),
-                    lens,
-                ))
+                Some((view.uri(lens.file)?, lens.range.map(|it| view.range(file, it)), markers, lens))
             };
-            faultnet_ide::lenses(&view.snapshot, file).into_iter().map(place).collect::<Option<Vec<_>>>()
+            let placed =
+                faultnet_ide::lenses(&view.snapshot, file).into_iter().map(place).collect::<Option<Vec<_>>>()?;
+            Some((placed, view.subjects(file), view.revision))
         });
-        let Some(placed) = placed.await? else { return Ok(None) };
+        let Some((placed, subjects, revision)) = placed.await? else { return Ok(None) };
+        let summaries = self.summaries(subjects, revision).ok_or_else(Error::content_modified)?;
+        wait_briefly(&summaries).await;
+        if summaries.iter().any(|it| it.is_abandoned()) && self.state().revision != revision {
+            return Err(Error::content_modified());
+        }
+        let mut lines: FxHashMap<String, String> = (summaries.iter())
+            .filter_map(|it| Some((it.subject.root.clone(), it.outcome.borrow().as_ref()?.line.clone()?)))
+            .collect();
         self.on_worker(move || {
             let mut lenses = Vec::new();
-            for (uri, range, markers, summary, lens) in placed {
+            for (uri, range, markers, lens) in placed {
                 let mut add = |range, title: String, iteration, view: &str| {
                     let arguments =
                         vec![json!(Target { uri: uri.clone(), root: Some(lens.root.clone()), iteration }), json!(view)];
@@ -39,7 +68,7 @@ impl Server {
                 };
                 if let Some(range) = range {
                     add(range, "Preview GSPN".into(), None, "");
-                    add(range, summary.unwrap_or_else(|| "Measures".into()), None, "measures");
+                    add(range, lines.remove(&lens.root).unwrap_or_else(|| "Measures".into()), None, "measures");
                 }
                 let additions = lens.additions();
                 for (range, number) in markers {

@@ -48,6 +48,10 @@ impl Reporter {
         Reporter(sender)
     }
 
+    pub(super) fn say_bounds(&self, subject: &str, measure: &str, ends: [f64; 2]) {
+        self.say(format!("{subject}: {measure} {}", faultnet_analysis::figures::interval(ends)));
+    }
+
     pub(super) fn say(&self, message: String) {
         self.0.send_replace(message);
     }

@@ -3,7 +3,7 @@
 //! An edit waits for all snapshots to be dropped while it holds the lock. So nothing may ask for the lock while it
 //! holds a [`View`].
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,8 +14,9 @@ use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ClientCapabilities, Url};
 
+use super::capabilities::client_has;
 use super::convert::{Addresses, View};
-use super::explored::Explored;
+use super::explored::{Explored, Summaries};
 use crate::project::Workspace;
 
 #[derive(Clone)]
@@ -38,6 +39,9 @@ pub(super) struct State {
     pub(super) addresses: Arc<Addresses>,
     pub(super) capabilities: ClientCapabilities,
     pub(super) explored: Arc<Vec<Explored>>,
+    pub(super) summaries: Arc<Summaries>,
+    /// The open documents whose lenses the client has asked for.
+    pub(super) with_lenses: BTreeSet<PathBuf>,
     pub(super) revision: u64,
     /// The flags of the long computations that are running.
     jobs: Vec<Weak<AtomicBool>>,
@@ -63,6 +67,7 @@ impl State {
             snapshot: self.workspace.snapshot(),
             addresses: self.addresses.clone(),
             explored: self.explored.clone(),
+            summaries: self.summaries.clone(),
             revision: self.revision,
         }
     }
@@ -116,8 +121,20 @@ impl Server {
         state.jobs.drain(..).filter_map(|job| job.upgrade()).for_each(|flag| flag.store(true, Ordering::Relaxed));
         state.revision += 1;
         change(&mut state);
+        let has_lenses = !state.with_lenses.is_empty();
         drop(state);
         _ = (self.publisher.send(first), self.explorer.send(()));
+        if has_lenses {
+            self.refresh_lenses();
+        }
+    }
+
+    /// Has the client ask again for the lenses that it shows. Must not be called while a view is held.
+    pub(super) fn refresh_lenses(&self) {
+        let client = self.client.clone();
+        if client_has(&self.state().capabilities, "/workspace/codeLens/refreshSupport") {
+            self.runtime.spawn(async move { client.code_lens_refresh().await });
+        }
     }
 
     pub(super) fn on_worker<T: Send + 'static>(

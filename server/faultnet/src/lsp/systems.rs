@@ -97,6 +97,17 @@ impl Server {
         compute: impl FnOnce(&Prepared, Control) -> std::result::Result<T, Vec<Diagnostic>> + Send + 'static,
         present: impl FnOnce(&View, T) -> Result<Value> + Send + 'static,
     ) -> Result<Value> {
+        self.evaluate_reporting(target, title, |prepared, control, _| compute(prepared, control), present).await
+    }
+
+    /// [`Server::evaluate`] for work that has more to tell than a count of states.
+    pub(super) async fn evaluate_reporting<T>(
+        &self,
+        target: Target,
+        title: &'static str,
+        compute: impl FnOnce(&Prepared, Control, &Reporter) -> std::result::Result<T, Vec<Diagnostic>> + Send + 'static,
+        present: impl FnOnce(&View, T) -> Result<Value> + Send + 'static,
+    ) -> Result<Value> {
         let (job, view) = {
             let mut state = self.state();
             (state.job(), state.view())
@@ -109,7 +120,8 @@ impl Server {
                 reporter.say(format!("{states} states"))
             };
             let computed = prepared.and_then(|prepared| {
-                compute(&prepared, Control { cancelled: &cancelled, progress: &progress, ..Control::unlimited() })
+                let control = Control { cancelled: &cancelled, progress: &progress, ..Control::unlimited() };
+                compute(&prepared, control, &reporter)
             });
             server.view_again(revision)?.query(|view| match computed {
                 Ok(result) => present(view, result),

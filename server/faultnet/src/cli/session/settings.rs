@@ -76,6 +76,21 @@ impl Session {
         self.or_stop(Evaluation::new(snapshot, root, system.iteration, &settings))
     }
 
+    /// [`Session::evaluation`] with the value of `--tolerance`.
+    pub(in crate::cli) fn evaluation_within(
+        &mut self,
+        snapshot: &Snapshot,
+        root: Root,
+        system: &System,
+        tolerance: Option<f64>,
+    ) -> Result<Evaluation, Stop> {
+        let mut evaluation = self.evaluation(snapshot, root, system)?;
+        if let Some(tolerance) = tolerance {
+            Arc::make_mut(&mut evaluation.settings).effort.tolerance = tolerance;
+        }
+        Ok(evaluation)
+    }
+
     /// The times that the user gave, else the project's.
     pub(in crate::cli) fn times(&mut self, settings: &Settings, written: &[String]) -> Result<Vec<f64>, Stop> {
         let times: Vec<f64> = written

@@ -1,14 +1,12 @@
 //! The tables below the system's figures: out propagations, budgets and components.
 
-use faultnet_analysis::figures::{self, counted};
+use faultnet_analysis::figures;
 use faultnet_analysis::{BudgetCheck, Figure, ModelKind, Results, SubjectMeasures};
 use indexmap::{IndexMap, IndexSet};
 
+use crate::cli::notes;
 use crate::cli::report::Place;
-use crate::cli::{notes, text};
-
-/// A longer table of components has one row for those that are alike, and is cut off here.
-const MOST_ROWS: usize = 30;
+use crate::cli::text::{self, MOST_ROWS};
 
 /// A row for each subject, and a column for each figure that any of them has.
 fn figure_rows<'a>(
@@ -41,9 +39,11 @@ pub(super) fn budgets(results: &Results, places: &[Place]) -> String {
             Some(true) => "EXCEEDED",
             Some(false) if is_complete => "met",
             Some(false) => "met so far",
+            None if budget.bounds.is_some() => "undecided",
             None => "-",
         };
         let [allowed, computed] = [budget.allowed, budget.computed].map(|it| it.map_or("-".into(), figures::number));
+        let computed = budget.bounds.map_or(computed, figures::interval);
         vec![budget.name.clone(), allowed, computed, verdict.into(), budget.basis.clone(), notes::line_of(place)]
     };
     let mut all: Vec<_> = results.budgets.iter().zip(places).collect();
@@ -61,11 +61,13 @@ pub(super) fn components(results: &Results) -> String {
     };
     let measured = results.component_measures.iter().filter(|(_, it)| !it.failed_states.is_empty());
     let (spared, mut failing): (Vec<_>, Vec<_>) = measured.partition(|(_, it)| is_never_failed(it));
-    let is_partial =
-        results.headline.kind != ModelKind::Probabilities && failing.iter().any(|(_, it)| it.mttf.is_none());
+    let is_partial = failing.iter().any(|(_, it)| {
+        !it.inexact.missing.is_empty() || it.mttf.is_none() && results.headline.kind != ModelKind::Probabilities
+    });
     failing.retain(|(_, it)| results.figures_of(it).iter().any(|figure| figure.text != figures::NOT_COMPUTED));
     if failing.len() > MOST_ROWS {
-        failing.sort_by(|(_, one), (_, other)| weight(results, other).total_cmp(&weight(results, one)));
+        // The bits of numbers that are not negative have their order.
+        failing.sort_by_cached_key(|(_, it)| std::cmp::Reverse(weight(results, it).abs().to_bits()));
     }
     let (labels, figures) = figure_rows(results, failing.iter().map(|(_, it)| *it));
     let row = |((path, measures), cells): (&(&String, &SubjectMeasures), Vec<String>)| {
@@ -117,11 +119,14 @@ pub(super) fn time_spent(results: &Results) -> String {
     let is_system_shown =
         results.measures.failed_states.is_empty() && !results.system_states.is_empty() && results.component.is_none();
     let own = is_system_shown.then_some((&system, &results.system_states));
-    let rows = own.into_iter().chain(results.components.iter().filter(|(path, _)| has_no_failed_state(path))).map(row);
+    let rows = own
+        .into_iter()
+        .chain(results.components.iter().filter(|(path, law)| !law.is_empty() && has_no_failed_state(path)))
+        .map(row);
     shortened(vec!["with no failed state".into(), title.into()], rows.collect(), "component")
 }
 
-/// The first cell of a row names what it is about.
+/// A long table has one row for those that are alike. The first cell of a row names what it is about.
 fn shortened(titles: Vec<String>, mut rows: Vec<Vec<String>>, noun: &str) -> String {
     let mut left_out = 0;
     if rows.len() > MOST_ROWS {
@@ -137,7 +142,5 @@ fn shortened(titles: Vec<String>, mut rows: Vec<Vec<String>>, noun: &str) -> Str
         rows = alike.iter().take(MOST_ROWS).map(joined).collect();
     }
     rows.insert(0, titles);
-    let rest = (left_out > 0)
-        .then(|| format!("and {}; `--format csv` lists all\n", counted(left_out, &format!("other {noun}"))));
-    text::section(&rows) + &rest.unwrap_or_default()
+    text::section(&rows) + &text::left_out(left_out, noun)
 }

@@ -1,28 +1,36 @@
 //! The results of `faultnet solve` for people: the figures that suit the model, then what to know about them.
 
 use faultnet_analysis::figures::{self, counted};
-use faultnet_analysis::{Accuracy, Figure, ModelKind, Results};
+use faultnet_analysis::{Accuracy, Figure, ModelKind, Reading, Results};
 use indexmap::IndexMap;
 
-use super::solved::{Solved, at_time};
+use super::solved::Solved;
 use super::tables;
 use crate::cli::{notes, text};
 
 /// A measure with its value and its accuracy, by its label.
 type Lines = IndexMap<String, [String; 2]>;
 
-fn accuracy(accuracy: Option<&Accuracy>) -> String {
-    let inexact = accuracy.filter(|it| it.relative_error > 0.0);
-    inexact.map(|it| format!("{}, error {:.0e}", it.method, it.relative_error)).unwrap_or_default()
+/// The method of a figure, or why there is none.
+fn origin(reading: &Reading) -> String {
+    match (reading.missing, reading.accuracy) {
+        (Some(reason), _) => reason.split_once(". ").map_or(reason, |(first, _)| first).to_owned(),
+        (None, Some(Accuracy { method, relative_error })) if reading.bounds.is_some() => {
+            format!("only bounded: {method}, width {relative_error:.0e}")
+        }
+        (None, Some(Accuracy { method, relative_error })) if relative_error > 0.0 => {
+            format!("{method}, error {relative_error:.0e}")
+        }
+        (None, accuracy) => accuracy.map(|it| it.method.to_owned()).unwrap_or_default(),
+    }
 }
 
 /// The headline's figures, then the other measures that mean something for a model of its kind.
 fn lines(results: &Results) -> Lines {
     let Results { headline, measures, time_unit: unit, .. } = results;
     let leading = |figure: &Figure| {
-        let at = measures.at.iter().find(|it| Some(it.time) == figure.time);
-        let accuracies = at.map_or(&measures.accuracy, |it| &it.accuracy);
-        (figure.label.clone(), [figure.text.clone(), accuracy(accuracies.get(figure.measure))])
+        let reading = measures.all_readings().find(|(time, it)| (*time, it.measure) == (figure.time, figure.measure));
+        (figure.label.clone(), [figure.text.clone(), reading.map(|(_, it)| origin(&it)).unwrap_or_default()])
     };
     let mut lines: Lines = headline.figures.iter().map(leading).collect();
     if lines.is_empty() || headline.kind == ModelKind::Probabilities {
@@ -30,22 +38,21 @@ fn lines(results: &Results) -> Lines {
     }
     let is_repairable = headline.kind == ModelKind::Repairable;
     if is_repairable {
-        for (label, key, value) in [("MTTR", "mttr", measures.mttr), ("MTBF", "mtbf", measures.mtbf)] {
-            lines.insert(label.into(), [figures::mean_time(value, unit, "none"), accuracy(measures.accuracy.get(key))]);
+        let [.., mttr, mtbf] = measures.readings();
+        for (label, reading) in [("MTTR", mttr), ("MTBF", mtbf)] {
+            lines.insert(label.into(), [reading.mean_time(unit, "none"), origin(&reading)]);
         }
     }
     for at in &measures.at {
-        let failures_end =
-            at.unavailability.zip(at.unreliability).is_none_or(|(down, failed)| down < failed * (1.0 - 1e-6));
-        let all = at_time(at);
-        for (index, &(name, value)) in all.iter().enumerate() {
-            let Some(value) = value.filter(|_| is_repairable || failures_end || !name.ends_with("availability")) else {
-                continue;
-            };
-            let complement = all.get(index ^ 1).and_then(|(_, rest)| *rest);
-            let shown = complement.map_or_else(|| figures::number(value), |rest| figures::probability(value, rest));
-            let label = format!("{name} at {} {unit}", figures::number(at.time));
-            lines.entry(label).or_insert([shown, accuracy(at.accuracy.get(name))]);
+        let all = at.readings();
+        let [_, down, _, failed, ..] = all.each_ref().map(Reading::interval);
+        let failures_end = down.zip(failed).is_none_or(|([_, down], [failed, _])| down < failed * (1.0 - 1e-6));
+        for (index, reading) in all.iter().enumerate() {
+            let is_telling = is_repairable || failures_end || !reading.measure.ends_with("availability");
+            if is_telling && (reading.value.is_some() || reading.missing.is_some()) {
+                let label = format!("{} at {} {unit}", reading.measure, figures::number(at.time));
+                lines.entry(label).or_insert([reading.probability(all.get(index ^ 1)), origin(reading)]);
+            }
         }
     }
     lines
@@ -93,9 +100,10 @@ fn side_by_side(all: &[Solved]) -> String {
         }
     }
     let titles = (String::new(), all.iter().map(short).collect());
+    let left_out = of_parts.split_off(of_parts.len().min(text::MOST_ROWS)).len();
     let rows = [titles].into_iter().chain(of_systems).chain(of_parts);
     let rows: Vec<Vec<String>> = rows.map(|(label, values)| [vec![label], values].concat()).collect();
-    let mut out = text::section(&rows);
+    let mut out = text::section(&rows) + &text::left_out(left_out, "row");
     for solved in all {
         let remarks =
             notes::caveats(&solved.results.headline.caveats) + &tables::budgets(&solved.results, &solved.notes.budgets);
