@@ -52,7 +52,7 @@ export class MeasuresView {
     const chosen = answer.iterations.findLast((it) => it.number <= (target.iteration ?? Infinity));
     const isOverBudget =
       !unlimited &&
-      answer.iterations.some(({ findings }) => findings.some(({ code }) => OVER_BUDGET.includes(code)));
+      answer.iterations.some(({ findings }) => findings.some(({ code }) => OVER_BUDGET.includes(code ?? "")));
     fill(
       this.status,
       isOverBudget && "Some iterations need more states or time than the editor spends unasked. ",
