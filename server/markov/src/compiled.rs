@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use faultnet_gspn::{Condition, Net, Timing};
 use smallvec::SmallVec;
@@ -119,6 +120,15 @@ pub(crate) struct Step {
     pub(crate) rank: Range<usize>,
 }
 
+/// What enables each transition if it yields to none.
+pub(crate) struct Preconditions {
+    pub(crate) of: Vec<Condition<usize>>,
+    /// Each immediate transition after its step, in the order of the steps.
+    pub(crate) tests: Vec<(usize, usize, Test)>,
+    /// For each place, the immediate transitions that want it empty and those that want it marked.
+    pub(crate) readers: Vec<[Vec<usize>; 2]>,
+}
+
 /// Transitions whose rate or weight is zero are left out.
 pub(crate) struct Compiled<'n> {
     pub(crate) net: &'n Net,
@@ -130,6 +140,7 @@ pub(crate) struct Compiled<'n> {
     /// The timed transitions, under one place that each needs.
     pub(crate) timed: Vec<SmallVec<[usize; 2]>>,
     pub(crate) has_timed: Vec<u64>,
+    preconditions: OnceLock<Preconditions>,
 }
 
 impl<'n> Compiled<'n> {
@@ -195,7 +206,23 @@ impl<'n> Compiled<'n> {
             }
         };
         let rules = net.transitions.iter().zip(&enabling).map(rule).collect();
-        Compiled { net, values, words, rules, steps, timed, has_timed }
+        Compiled { net, values, words, rules, steps, timed, has_timed, preconditions: OnceLock::new() }
+    }
+
+    pub(crate) fn preconditions(&self) -> &Preconditions {
+        self.preconditions.get_or_init(|| {
+            let of: Vec<Condition<usize>> = self.net.transitions.iter().map(|it| it.precondition()).collect();
+            let mut readers: Vec<[Vec<usize>; 2]> = vec![Default::default(); self.net.places.len()];
+            let mut tests = Vec::new();
+            for (position, step) in self.steps.iter().enumerate() {
+                for &index in &step.transitions {
+                    of[index]
+                        .for_each_atom(&mut |place, is_positive| readers[place][usize::from(is_positive)].push(index));
+                    tests.push((position, index, Test::new(&of[index])));
+                }
+            }
+            Preconditions { of, tests, readers }
+        })
     }
 
     pub(crate) fn initial(&self) -> Vec<u64> {

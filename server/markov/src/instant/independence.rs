@@ -4,11 +4,14 @@
 //! another can disable it. Where nothing is contested, every order ends in the same marking. So only the transitions
 //! that can influence a contested one need their order kept, and only among those that influence the same ones.
 
-use faultnet_gspn::{Condition, PlaceRole, Rule, Timing, Transition};
-use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
-use crate::compiled::Compiled;
+use faultnet_gspn::{Condition, PlaceRole, Rule, Timing, Transition};
+use indexmap::IndexSet;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::compiled::{Compiled, Preconditions};
 use crate::markings::has;
 
 /// For each step of a rank, the cluster of steps that it must be interleaved with, if any.
@@ -24,37 +27,46 @@ impl Clusters {
 
     /// The clusters of the rank that starts at step `first`: in one marking, or with none in all.
     pub(super) fn new(compiled: &Compiled, first: usize, marking: Option<&[u64]>) -> Clusters {
-        let rank = compiled.steps[first].rank.clone();
-        let members: Vec<usize> =
-            compiled.steps[..rank.end].iter().flat_map(|step| &step.transitions).copied().collect();
+        let (rank, transitions) = (compiled.steps[first].rank.clone(), &compiled.net.transitions);
         let mut phase = Phase {
-            transitions: &compiled.net.transitions,
+            transitions,
+            preconditions: compiled.preconditions(),
+            open_atoms: RefCell::default(),
             compiled,
             marking,
-            priority: members.last().and_then(|&it| compiled.net.transitions[it].priority()),
+            priority: compiled.steps[first].transitions.first().and_then(|&it| transitions[it].priority()),
             may_fire: vec![false; compiled.rules.len()],
-            writers: vec![Default::default(); compiled.net.places.len()],
+            can_change: vec![[false; 2]; compiled.net.places.len()],
+            writers: FxHashMap::default(),
+            candidates: IndexSet::default(),
             taken_on_entry: FxHashMap::default(),
         };
-        phase.close(&members);
-        let mut clusters = UnionFind::new(compiled.rules.len());
-        let mut matters = vec![false; compiled.rules.len()];
-        let mut pending: Vec<usize> =
-            members.iter().copied().filter(|&it| phase.may_fire[it] && phase.is_contested(it)).collect();
-        pending.iter().for_each(|&it| matters[it] = true);
-        while let Some(transition) = pending.pop() {
-            for cause in phase.influences(transition) {
-                clusters.union(transition, cause);
-                if !std::mem::replace(&mut matters[cause], true) {
-                    pending.push(cause);
-                }
+        phase.close(rank.end);
+        // The transitions whose order matters, and their clusters by position.
+        let is_contested = |it: &usize| phase.may_fire[*it] && phase.is_contested(*it);
+        let mut matter: IndexSet<usize, FxBuildHasher> =
+            phase.candidates.iter().copied().filter(is_contested).collect();
+        let (mut links, mut next) = (Vec::new(), 0);
+        while let Some(&transition) = matter.get_index(next) {
+            links.extend(phase.influences(transition).into_iter().map(|cause| (next, matter.insert_full(cause).0)));
+            next += 1;
+        }
+        let (mut clusters, mut of_step) = (UnionFind::new(matter.len()), FxHashMap::default());
+        links.into_iter().for_each(|(one, other)| _ = clusters.union(one, other));
+        for (position, &transition) in matter.iter().enumerate() {
+            if let Timing::Immediate { priority, step, .. } = transitions[transition].timing {
+                clusters.union(position, *of_step.entry((priority, step)).or_insert(position));
             }
         }
-        let relevant = |step: usize| {
-            compiled.steps[step].transitions.iter().copied().filter(|&it| matters[it]).collect::<Vec<_>>()
+        let cluster = |step: usize| {
+            let position = compiled.steps[step]
+                .transitions
+                .iter()
+                .filter(|&&it| phase.may_fire[it])
+                .find_map(|it| matter.get_index_of(it));
+            position.map(|it| clusters.find(it))
         };
-        (0..rank.end).for_each(|step| relevant(step).windows(2).for_each(|pair| _ = clusters.union(pair[0], pair[1])));
-        Clusters { first, of: rank.map(|step| relevant(step).first().map(|&it| clusters.find(it))).collect() }
+        Clusters { first, of: rank.map(cluster).collect() }
     }
 }
 
@@ -62,19 +74,38 @@ impl Clusters {
 struct Phase<'a> {
     compiled: &'a Compiled<'a>,
     transitions: &'a [Transition],
+    preconditions: &'a Preconditions,
+    /// For each transition, the atoms of its precondition that can change, once the phase is closed.
+    open_atoms: RefCell<FxHashMap<usize, Vec<(usize, bool)>>>,
     marking: Option<&'a [u64]>,
     /// That of the last rank in the phase.
     priority: Option<u32>,
     may_fire: Vec<bool>,
-    /// For each place, the transitions that may empty it and those that may mark it.
-    writers: Vec<[Vec<usize>; 2]>,
+    /// For each place, whether it may be emptied and whether it may be marked.
+    can_change: Vec<[bool; 2]>,
+    /// The transitions that may do so.
+    writers: FxHashMap<(usize, bool), Vec<usize>>,
+    /// Those that are enabled now or read a change. No others need a look, so the work does not grow with the net.
+    candidates: IndexSet<usize, FxBuildHasher>,
     /// For a state that may be entered, the signals that its machine has surely taken by then, with their flags.
     taken_on_entry: FxHashMap<usize, Vec<(usize, usize)>>,
 }
 
 impl Phase<'_> {
     fn can_become(&self, place: usize, is_marked: bool) -> bool {
-        !self.writers[place][usize::from(is_marked)].is_empty()
+        self.can_change[place][usize::from(is_marked)]
+    }
+
+    fn writers(&self, place: usize, is_marked: bool) -> &[usize] {
+        self.writers.get(&(place, is_marked)).map_or(&[], Vec::as_slice)
+    }
+
+    fn add_writer(&mut self, place: usize, is_marked: bool, index: usize) {
+        self.writers.entry((place, is_marked)).or_default().push(index);
+        if !std::mem::replace(&mut self.can_change[place][usize::from(is_marked)], true) {
+            let readers = self.preconditions.readers[place][usize::from(is_marked)].iter();
+            self.candidates.extend(readers.filter(|&&it| self.transitions[it].priority() >= self.priority));
+        }
     }
 
     /// The value that a place keeps through the phase, if it is known to keep one.
@@ -82,8 +113,17 @@ impl Phase<'_> {
         self.marking.map(|marking| has(marking, place)).filter(|&now| !self.can_become(place, !now))
     }
 
-    fn is_enabled_now(&self, transition: &Transition) -> bool {
-        self.marking.is_none_or(|marking| transition.precondition().holds(&|place| has(marking, place)))
+    /// Whether a condition holds if each place that can change has the value that suits it.
+    fn can_hold(&self, condition: &Condition<usize>) -> bool {
+        match condition {
+            Condition::Constant(holds) => *holds,
+            Condition::Atom(place) => self.constant(*place) != Some(false),
+            Condition::Not(place) => self.constant(*place) != Some(true),
+            Condition::AtLeast(count, parts) if *count == parts.len() => parts.iter().all(|it| self.can_hold(it)),
+            Condition::AtLeast(count, parts) => {
+                parts.iter().filter(|it| self.can_hold(it)).take(*count).count() == *count
+            }
+        }
     }
 
     /// The signals that the machine of a transition has taken whenever it is in the transition's source.
@@ -94,10 +134,10 @@ impl Phase<'_> {
     }
 
     /// What is left of a transition's precondition once the places that keep their value are filled in.
-    fn open(&self, transition: &Transition) -> Condition<usize> {
-        let mut spent = self.surely_taken(transition);
+    fn open(&self, index: usize) -> Condition<usize> {
+        let mut spent = self.surely_taken(&self.transitions[index]);
         spent.retain(|&(signal, flag)| !self.can_become(signal, true) && !self.can_become(flag, false));
-        transition.precondition().substitute(&mut |place, is_positive| {
+        self.preconditions.of[index].substitute(&mut |place, is_positive| {
             let is_spent = is_positive && spent.iter().any(|&(signal, _)| signal == place);
             if is_spent {
                 Condition::FALSE
@@ -108,8 +148,11 @@ impl Phase<'_> {
     }
 
     /// Whether a transition can be enabled at some time in the phase, priorities and holders aside.
-    fn is_possible(&self, transition: &Transition) -> bool {
-        self.is_enabled_now(transition) || !self.open(transition).is_false() && self.may_get_its_turn(transition)
+    fn is_possible(&self, index: usize) -> bool {
+        let (Some(marking), precondition) = (self.marking, &self.preconditions.of[index]) else { return true };
+        self.can_hold(precondition)
+            && (precondition.holds(&|place| has(marking, place))
+                || self.may_get_its_turn(&self.transitions[index]) && !self.open(index).is_false())
     }
 
     /// Some transitions follow a condition: after one of them, the way back opens only if the condition turns.
@@ -128,31 +171,37 @@ impl Phase<'_> {
         }
     }
 
-    fn close(&mut self, members: &[usize]) {
+    /// Finds what may fire among the steps before `end`.
+    fn close(&mut self, end: usize) {
+        let members = self.preconditions.tests.iter().take_while(|(step, ..)| *step < end);
+        let enabled = members.filter(|(.., test)| self.marking.is_none_or(|marking| test.holds(marking)));
+        self.candidates = enabled.map(|(_, index, _)| *index).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &index in members {
+            let mut next = 0;
+            while let Some(&index) = self.candidates.get_index(next) {
                 let transition = &self.transitions[index];
-                if !self.may_fire[index] && self.is_possible(transition) {
+                if !self.may_fire[index] && self.is_possible(index) {
                     (self.may_fire[index], changed) = (true, true);
                     // A flag is reset only with its signal, and then enables nothing until the signal is raised again.
-                    transition.inputs.iter().for_each(|&place| self.writers[place][0].push(index));
+                    transition.inputs.iter().for_each(|&place| self.add_writer(place, false, index));
                     let flags = transition.takes.iter().map(|(_, flag)| flag);
-                    transition.outputs.iter().chain(flags).for_each(|&place| self.writers[place][1].push(index));
+                    transition.outputs.iter().chain(flags).for_each(|&place| self.add_writer(place, true, index));
                 }
                 if self.may_fire[index] {
                     changed |= self.note_entry(transition) | self.note_resets(index);
                 }
+                next += 1;
             }
         }
     }
 
     fn note_resets(&mut self, index: usize) -> bool {
         let transition = &self.transitions[index];
-        let is_new = |flag: &usize| !self.writers[*flag][0].contains(&index);
+        let is_new = |flag: &usize| !self.writers(*flag, false).contains(&index);
         let counts = transition.resets.first().is_some_and(is_new)
             && transition.inputs.iter().any(|&signal| self.can_become(signal, true));
-        transition.resets.iter().filter(|_| counts).for_each(|&flag| self.writers[flag][0].push(index));
+        transition.resets.iter().filter(|_| counts).for_each(|&flag| self.add_writer(flag, false, index));
         counts
     }
 
@@ -172,11 +221,15 @@ impl Phase<'_> {
     }
 
     /// The transitions that can change a precondition towards holding, or towards failing.
-    fn movers(&self, transition: &Transition, towards_holding: bool) -> Vec<(usize, usize)> {
-        let atoms = self.open(transition).atoms().into_iter();
-        atoms
-            .flat_map(|(place, is_positive)| {
-                self.writers[place][usize::from(is_positive == towards_holding)].iter().map(move |&it| (place, it))
+    fn movers(&self, index: usize, towards_holding: bool) -> Vec<(usize, usize)> {
+        let find = || if self.can_hold(&self.preconditions.of[index]) { self.open(index).atoms() } else { Vec::new() };
+        self.open_atoms
+            .borrow_mut()
+            .entry(index)
+            .or_insert_with(find)
+            .iter()
+            .flat_map(|&(place, is_positive)| {
+                self.writers(place, is_positive == towards_holding).iter().map(move |&it| (place, it))
             })
             .collect()
     }
@@ -184,7 +237,6 @@ impl Phase<'_> {
     fn is_contested(&self, index: usize) -> bool {
         let own = &self.transitions[index];
         let comes_late = |&(holder, _): &(usize, Option<usize>)| {
-            let holder = &self.transitions[holder];
             self.movers(holder, true).iter().any(|(place, _)| !own.inputs.contains(place))
         };
         if own.rule == Rule::Gate {
@@ -212,7 +264,9 @@ impl Phase<'_> {
         // What a step marks as taken depends on which of its signals are up by then.
         let takes_what_is_there =
             own.takes.len() > 1 && own.takes.iter().any(|&(signal, _)| self.can_become(signal, true));
-        !self.movers(own, false).iter().all(is_harmless) || own.yields_to.iter().any(comes_late) || takes_what_is_there
+        !self.movers(index, false).iter().all(is_harmless)
+            || own.yields_to.iter().any(comes_late)
+            || takes_what_is_there
     }
 
     /// A signal waits for the steps that need it; whether they come in time is the lowering's contest.
@@ -233,12 +287,16 @@ impl Phase<'_> {
         let own = &self.transitions[index];
         let holders = own.yields_to.iter().map(|&(holder, _)| holder);
         let movers = [index].into_iter().chain(holders).flat_map(|reader| {
-            let mut disablers = self.movers(&self.transitions[reader], false);
+            let mut disablers = self.movers(reader, false);
             disablers.retain(|&(place, mover)| !self.waits_for(reader, place, mover) || !self.may_fire[reader]);
-            self.movers(&self.transitions[reader], true).into_iter().chain(disablers).map(|(_, mover)| mover)
+            self.movers(reader, true).into_iter().chain(disablers).map(|(_, mover)| mover)
         });
         let flags =
             own.yields_to.iter().filter_map(|(_, flag)| *flag).chain(own.takes.iter().map(|(signal, _)| *signal));
-        movers.chain(flags.flat_map(|place| self.writers[place].iter().flatten().copied())).collect()
+        movers
+            .chain(
+                flags.flat_map(|place| [false, true].into_iter().flat_map(move |it| self.writers(place, it)).copied()),
+            )
+            .collect()
     }
 }
