@@ -1,7 +1,6 @@
 //! Decision diagrams over independent variables: one for each independent part of a formula.
 
 mod circuit;
-mod conditional;
 mod crossing;
 mod exact;
 mod order;
@@ -28,7 +27,7 @@ const MOST_BYTES: usize = 1_500_000_000;
 /// A node with its share of the tables, and of the copies that growing and compacting make.
 const BYTES_PER_NODE: usize = 44;
 /// The shares of the time after which the search for an exact diagram ends, and all work.
-const EXACT_SHARE: f64 = 0.5;
+const EXACT_SHARE: f64 = 0.75;
 const WORKING_SHARE: f64 = 0.95;
 
 /// Throughout, `laws[variable][value]` is a probability.
@@ -75,12 +74,7 @@ impl Diagram {
     }
 
     /// The exact diagram, if it has at most `most_nodes` nodes and takes few more to build.
-    pub(crate) fn compile_small(
-        formulas: &Formulas,
-        top: Formula,
-        _laws: &[Vec<f64>],
-        most_nodes: usize,
-    ) -> Option<Diagram> {
+    pub(crate) fn compile_small(formulas: &Formulas, top: Formula, most_nodes: usize) -> Option<Diagram> {
         let working_nodes = most_nodes.saturating_mul(4).saturating_add(64).min(MOST_BYTES / BYTES_PER_NODE);
         let budget = Budget { most_nodes: working_nodes, deadline: None, cancelled: Control::unlimited().cancelled };
         let (mut diagram, mut room) = (Diagram { parts: Vec::new() }, most_nodes);
@@ -151,11 +145,5 @@ impl Diagram {
     /// Whether some move, whatever its rate, makes the formula false. `None` as for [`Diagram::frequency`].
     pub(crate) fn can_fall(&self, flows: &[Vec<Flow>]) -> Option<bool> {
         self.is_exact().then(|| crossing::can_fall(&self.parts, flows))?
-    }
-
-    /// For each variable of the formula, in rising order, and each value: `[fails, holds]` given that value.
-    /// Empty if the diagram is inexact.
-    pub(crate) fn conditional(&self, laws: &[Vec<f64>]) -> Vec<(usize, Vec<[f64; 2]>)> {
-        if self.is_exact() { conditional::of_variables(&self.parts, laws) } else { Vec::new() }
     }
 }

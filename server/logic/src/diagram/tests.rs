@@ -86,16 +86,16 @@ impl Case {
         all
     }
 
-    fn outcomes(&self, given: Option<(usize, usize)>) -> [f64; 2] {
+    fn outcomes(&self) -> [f64; 2] {
         let mut sums = [0.0; 2];
-        for (values, mass) in self.combinations(given) {
+        for (values, mass) in self.combinations(None) {
             sums[usize::from(self.holds(self.top, &values))] += mass;
         }
         sums
     }
 
     fn exact(&self) -> Diagram {
-        Diagram::compile_small(&self.formulas, self.top, &self.laws, 100_000).expect("the formula is small")
+        Diagram::compile_small(&self.formulas, self.top, 100_000).expect("the formula is small")
     }
 
     fn compile(&self, memory: usize, time: Duration, cancelled: bool) -> Result<Diagram, Missing> {
@@ -106,7 +106,7 @@ impl Case {
     }
 
     fn assert_held_by(&self, diagram: &Diagram) {
-        for ([low, high], exact) in diagram.probability(&self.laws).into_iter().zip(self.outcomes(None)) {
+        for ([low, high], exact) in diagram.probability(&self.laws).into_iter().zip(self.outcomes()) {
             assert!(low <= exact * (1.0 + 1e-12) && exact <= high * (1.0 + 1e-12), "{low} {exact} {high}");
         }
     }
@@ -125,13 +125,6 @@ fn probabilities_are_those_of_enumeration() {
         let diagram = case.exact();
         assert!(diagram.probability(&case.laws).iter().all(|[low, high]| low == high));
         case.assert_held_by(&diagram);
-        for (variable, given) in diagram.conditional(&case.laws) {
-            assert_eq!(given.len(), case.laws[variable].len());
-            for (value, found) in given.into_iter().enumerate() {
-                let expected = case.outcomes(Some((variable, value)));
-                (0..2).for_each(|it| assert_close(found[it], expected[it]));
-            }
-        }
     }
 }
 
@@ -198,10 +191,10 @@ fn a_wide_threshold_stays_small() {
     let (mut formulas, laws) = (Formulas::default(), vec![vec![0.99, 0.01]; 200]);
     let leaves: Vec<Formula> = (0..200).map(|it| formulas.leaf(it, [1])).collect();
     let top = formulas.at_least(3, leaves);
-    let diagram = Diagram::compile_small(&formulas, top, &laws, 600).expect("it has 3 * 198 nodes");
+    let diagram = Diagram::compile_small(&formulas, top, 600).expect("it has 3 * 198 nodes");
     let at_most_two = 0.99f64.powi(198) * (0.99 * 0.99 + 200.0 * 0.99 * 0.01 + 19900.0 * 1e-4);
     assert_close(diagram.probability(&laws)[0][0], at_most_two);
-    assert!(Diagram::compile_small(&formulas, top, &laws, 500).is_none());
+    assert!(Diagram::compile_small(&formulas, top, 500).is_none());
 }
 
 /// As written, all of the first variables come before their partners, which takes 2^40 nodes.
@@ -212,6 +205,6 @@ fn another_order_takes_over_from_a_bad_one() {
     let pairs: Vec<Formula> = (0..40).map(|it| formulas.all([leaves[it], leaves[40 + it]])).collect();
     let parts = [formulas.any(leaves[..40].to_vec()), formulas.any(pairs)];
     let top = formulas.all(parts);
-    let diagram = Diagram::compile_small(&formulas, top, &laws, 1 << 20).expect("a good order is linear");
+    let diagram = Diagram::compile_small(&formulas, top, 1 << 20).expect("a good order is linear");
     assert_close(diagram.probability(&laws)[0][0], 0.99f64.powi(40));
 }
