@@ -11,6 +11,7 @@ mod error_model_paths;
 mod examples;
 mod failed_class;
 mod input;
+mod large_models;
 mod patterns;
 mod project_settings;
 mod property_sets;

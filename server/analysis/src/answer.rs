@@ -3,6 +3,7 @@
 use faultnet_markov::Control;
 use faultnet_model::diagnostics::Diagnostic;
 
+use crate::engine::Engine;
 use crate::evaluation::Evaluation;
 use crate::question::Question;
 use crate::results::Measured;
@@ -18,11 +19,12 @@ impl Evaluation {
         &self,
         question: &Question,
         control: Control,
-        _narrowed: &(dyn Fn(&'static str, [f64; 2]) + Sync),
+        narrowed: &(dyn Fn(&'static str, [f64; 2]) + Sync),
     ) -> Result<Measured, Vec<Diagnostic>> {
         let class = self.failed_class(question).map_err(|it| vec![it])?;
-        let mut measured = self.solve_once(&class, question, control)?;
-        self.add_side_figures(&class, question, control, &mut measured)?;
+        let mut engine = Engine::new(self, narrowed, control);
+        let mut measured = engine.solve_once(&class, question)?;
+        self.add_side_figures(&class, question, engine, &mut measured)?;
         Ok(measured)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use faultnet_gspn::{Net, transform};
 use faultnet_markov::{Failure, Limits};
-use faultnet_model::dependability::{Assumption, Model};
+use faultnet_model::dependability::{Assumption, Model, Parameters};
 use faultnet_model::diagnostics::{
     Diagnostic, Severity, invalid_occurrence, limit, missing_parameter, not_converged, unsupported,
 };
@@ -102,14 +102,23 @@ impl Evaluation {
 
     /// The net, whose rates may still be symbols with no value.
     pub fn net(&self) -> Result<Net, Vec<Diagnostic>> {
+        self.check_occurrences(&self.settings.parameters)?;
+        transform(&self.model, &self.settings.parameters).map_err(|it| vec![it])
+    }
+
+    /// Fails if a rate or a probability that has a value is out of range.
+    pub(crate) fn check_occurrences(&self, parameters: &Parameters) -> Result<(), Vec<Diagnostic>> {
         let mut seen = rustc_hash::FxHashSet::default();
         let occurrences = self.model.occurrences().map(|(.., it)| it).filter(|it| seen.insert(it.span));
         let invalid: Vec<Diagnostic> =
-            occurrences.filter_map(|it| invalid_occurrence::check_value(it, &self.settings.parameters)).collect();
-        if !invalid.is_empty() {
-            return Err(invalid);
-        }
-        transform(&self.model, &self.settings.parameters).map_err(|it| vec![it])
+            occurrences.filter_map(|it| invalid_occurrence::check_value(it, parameters)).collect();
+        if invalid.is_empty() { Ok(()) } else { Err(invalid) }
+    }
+
+    /// Fails unless every rate and probability has a value within its range.
+    pub(crate) fn check_values(&self, parameters: &Parameters) -> Result<(), Vec<Diagnostic>> {
+        let missing = missing_parameter::check(&self.model, parameters);
+        if missing.is_empty() { self.check_occurrences(parameters) } else { Err(missing) }
     }
 
     /// The net, if every symbol has a value.

@@ -1,8 +1,9 @@
 //! What only the state space can show: races, endless instants, dead transitions and absorbing states.
 
 use faultnet_gspn::{MachineKind, Net, Place, PlaceRole, Rule};
-use faultnet_markov::{Control, Failure, Values, validate};
-use faultnet_model::diagnostics::{Diagnostic, Severity, absorbing_state, dead_transition};
+use faultnet_logic::{System, with_large_stack};
+use faultnet_markov::{Control, Failure, Validation, Values, validate};
+use faultnet_model::diagnostics::{Diagnostic, Severity, absorbing_state, dead_transition, incomplete_check};
 use faultnet_model::{Root, Span};
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -10,6 +11,9 @@ use serde::Serialize;
 use crate::evaluation::Evaluation;
 use crate::snapshot::Snapshot;
 use crate::traces::{raced, told};
+
+/// Up to this many combinations of states, a system is checked as one.
+const MOST_STATES_WHOLE: usize = 4096;
 
 /// A way through the net that the token game can replay. Transitions are given by their `origin`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -46,6 +50,41 @@ fn is_error_state(net: &Net, place: &Place) -> bool {
 }
 
 impl Evaluation {
+    fn absorbed(&self, net: &Net, way: &[usize], marked: &[usize]) -> Diagnostic {
+        let states = marked.iter().map(|&place| &net.places[place]).filter(|it| is_error_state(net, it));
+        absorbing_state::at(&self.model.root, &faultnet_model::listed(states.map(|it| &it.name)), told(net, way))
+    }
+
+    /// A small system is explored whole. In any other, each machine is explored with only what it depends on.
+    fn explored_diagnostics(&self, control: Control) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        let (limits, root, parameters) = (self.check_limits(), &self.model.root, &self.settings.parameters);
+        self.check_occurrences(parameters)?;
+        with_large_stack(|| {
+            let mut system = System::new(&self.model);
+            if system.most_states() <= limits.states.min(MOST_STATES_WHOLE) as f64 {
+                let whole = self.inspect(&self.net()?, control);
+                if whole.is_complete || whole.diagnostics.iter().any(|it| it.severity == Severity::Error) {
+                    return Ok(whole.diagnostics);
+                }
+            }
+            let found = system.inspect(&self.model, parameters, Control { limits, ..control });
+            let mut all = Vec::new();
+            for (net, validation) in &found.defects {
+                all.extend(validation.races.iter().map(|race| raced(net, race, root.span)));
+                let flaw =
+                    validation.failure.iter().filter(|it| matches!(it, Failure::Endless(_) | Failure::Unbounded(_)));
+                all.extend(flaw.filter_map(|it| self.explain(net, it, limits)));
+            }
+            all.extend(found.dead.iter().map(|&span| dead_transition::at(span, root)));
+            if let Some((net, Validation { absorbing: Some((way, marked)), .. })) = &found.absorbing {
+                all.push(self.absorbed(net, way, marked));
+            }
+            let unchecked: Vec<&str> = found.unchecked.iter().map(|&it| self.model.machines[it].label()).collect();
+            all.extend((!unchecked.is_empty()).then(|| incomplete_check::at(root, &unchecked, limits.states)));
+            Ok(all)
+        })
+    }
+
     /// Explores up to the project's `check_states`. Symbols need no values for this.
     pub fn inspect(&self, net: &Net, control: Control) -> Inspection {
         let Ok(values) = Values::typical(net, &self.settings.parameters) else { return Inspection::default() };
@@ -70,12 +109,7 @@ impl Evaluation {
         let dead = found.dead.iter().copied().filter(|&it| values.first(it) > 0.0);
         inspection.diagnostics.extend(dead_lines(net, dead).map(|span| dead_transition::at(span, root)));
         if let Some((way, marked)) = found.absorbing.filter(|_| !net.transitions.is_empty()) {
-            let states = marked
-                .iter()
-                .map(|&place| &net.places[place])
-                .filter(|it| is_error_state(net, it))
-                .map(|place| &place.name);
-            inspection.diagnostics.push(absorbing_state::at(root, &faultnet_model::listed(states), told(net, &way)));
+            inspection.diagnostics.push(self.absorbed(net, &way, &marked));
             inspection.traces.push(Trace { title: "Way to an absorbing state".into(), steps: way, rivals: Vec::new() });
         }
         inspection
@@ -110,11 +144,7 @@ impl Checked {
                     continue;
                 }
             };
-            let found = match evaluation.net() {
-                Ok(net) => evaluation.inspect(&net, control).diagnostics,
-                Err(errors) => errors,
-            };
-            for mut diagnostic in found {
+            for mut diagnostic in evaluation.explored_diagnostics(control).unwrap_or_else(|errors| errors) {
                 if !evaluation.is_last {
                     diagnostic.message =
                         format!("in iteration {}, {}", evaluation.iteration.number, diagnostic.message);

@@ -5,6 +5,8 @@
 
 mod answer;
 mod budgets;
+mod deadline;
+mod engine;
 mod evaluation;
 mod exports;
 mod failed_class;
@@ -31,6 +33,7 @@ mod solved;
 mod solving;
 mod sweeps;
 mod traces;
+mod whole_chain;
 
 pub use evaluation::Evaluation;
 pub use exports::Format;

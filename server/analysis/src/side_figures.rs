@@ -1,10 +1,13 @@
 //! The figures beside the main one: those of each out propagation, and those that budgets are compared with.
 
-use faultnet_markov::{Control, Limits, Times};
+use std::time::{Duration, Instant};
+
+use faultnet_markov::{Effort, Times};
 use faultnet_model::dependability::{Atom, Condition};
 use faultnet_model::diagnostics::Diagnostic;
 use rustc_hash::FxHashMap;
 
+use crate::engine::Engine;
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
 use crate::figures::counted;
@@ -12,14 +15,15 @@ use crate::measures::SubjectMeasures;
 use crate::question::Question;
 use crate::results::{Caveat, Measured, ModelKind};
 
-/// All side figures together may take this many states, so that they never keep the main one waiting for long.
+/// All side figures together may take this many states, and this long in diagrams and bounds, so that they never keep
+/// the main one waiting for long.
 const MOST_STATES: usize = 2_000_000;
+const MOST_TIME: Duration = Duration::from_secs(5);
 
 /// Solves each condition once, for as long as states are left.
 struct SideSolver<'a> {
-    evaluation: &'a Evaluation,
+    engine: Engine<'a>,
     question: Question,
-    control: Control<'a>,
     states_left: usize,
     known: FxHashMap<Condition<Atom>, Option<SubjectMeasures>>,
 }
@@ -33,14 +37,14 @@ impl SideSolver<'_> {
         if self.states_left == 0 {
             return Ok(None);
         }
-        let limits = Limits { states: self.states_left.min(self.control.limits.states), ..self.control.limits };
+        let states = self.states_left.min(self.engine.control.limits.states);
+        self.engine.control.limits.states = states;
         let class = FailedClass { names: vec!["Failed".into()], ..FailedClass::of(condition.clone()) };
-        let measured = match self.evaluation.solve_once(&class, &self.question, Control { limits, ..self.control }) {
+        let measured = match self.engine.solve_once(&class, &self.question) {
             Err(reasons) if reasons.is_empty() => return Err(reasons),
             outcome => outcome.ok(),
         };
-        let is_whole = |measured: &&Measured| !measured.results.measures.inexact.missing.contains_key("mttf");
-        let spent = measured.as_ref().filter(is_whole).map_or(limits.states, |it| it.results.tangible_states);
+        let spent = measured.as_ref().map_or(states, |it| it.results.tangible_states);
         self.states_left = self.states_left.saturating_sub(spent);
         let measures = measured.map(|it| it.results.measures);
         self.known.insert(condition.clone(), measures.clone());
@@ -54,7 +58,7 @@ impl Evaluation {
         &self,
         class: &FailedClass,
         question: &Question,
-        control: Control,
+        mut engine: Engine,
         Measured { results, diagnostics }: &mut Measured,
     ) -> Result<(), Vec<Diagnostic>> {
         let (kind, times) = (results.headline.kind, Times { reliability: Vec::new(), ..question.times.clone() });
@@ -63,10 +67,12 @@ impl Evaluation {
             reliability_curve_bounds: Vec::new(),
             ..results.measures.clone()
         };
+        let time = MOST_TIME.min(Duration::from_secs_f64(self.settings.effort.seconds_or_default().clamp(0.0, 1e3)));
+        engine.effort = Effort { deadline: Instant::now() + time, narrowed: &|_, _| {}, ..engine.effort };
+        engine.solves_components = false;
         let mut solver = SideSolver {
-            evaluation: self,
+            engine,
             question: Question { times: times.clone(), is_brief: true, ..question.clone() },
-            control,
             states_left: if kind == ModelKind::NotQuantified { 0 } else { MOST_STATES },
             known: (!class.is_empty()).then(|| (class.condition.clone(), Some(main))).into_iter().collect(),
         };

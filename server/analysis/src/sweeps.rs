@@ -8,6 +8,7 @@ use faultnet_model::diagnostics::{Diagnostic, unresolved_name, unsupported};
 use faultnet_model::{Key, Name, Span};
 use indexmap::{IndexMap, IndexSet};
 
+use crate::engine::Engine;
 use crate::evaluation::Evaluation;
 use crate::question::Question;
 use crate::results::Sweep;
@@ -140,6 +141,7 @@ impl Evaluation {
         question: &Question,
         control: Control,
     ) -> Result<Sweep, Vec<Diagnostic>> {
-        self.solve_for(&self.failed_class(question).map_err(|it| vec![it])?, &points, question, control)
+        let class = self.failed_class(question).map_err(|it| vec![it])?;
+        Engine::new(self, &|_, _| {}, control).solve_for(&class, &points, question)
     }
 }

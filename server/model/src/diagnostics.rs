@@ -21,6 +21,7 @@ pub mod dead_transition;
 pub(crate) mod guard_cycle;
 pub(crate) mod ignored_declaration;
 pub(crate) mod in_propagation_from_vanishing_state;
+pub mod incomplete_check;
 pub(crate) mod incomplete_state_mapping;
 pub(crate) mod missing_occurrence;
 pub mod missing_parameter;
@@ -59,8 +60,8 @@ codes! {
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
-    absorbing_state, no_failed_state, not_quantified, budget_exceeded, bounded, not_converged, limit, type_error,
-    stuck_run,
+    absorbing_state, incomplete_check, no_failed_state, not_quantified, budget_exceeded, bounded, not_converged, limit,
+    type_error, stuck_run,
 }
 
 /// The guidelines of the thesis, chapter III, that concern one state machine.

@@ -6,7 +6,8 @@ pub(crate) const CODE: Code = Code {
     name: "absorbing-state",
     severity: Severity::Info,
     explanation: "The system can reach a state that it never leaves. That is normal for a reliability model, but long-run \
-        measures then describe where the system ends, not how it runs.",
+        measures then describe where the system ends, not how it runs. A large system with no repair at all does not get this \
+        note.",
     example: &[
         ["implementation Line.impl", "implementation Line.«impl»", "implementation Line.impl"],
         ["Down -[Repair]-> Ok;", "", "Down -[Repair]-> Ok;"],
