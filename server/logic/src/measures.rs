@@ -15,6 +15,8 @@ const QUADRATURE: &str = "decision diagram and quadrature";
 const COUNTED: &str = "expected number of failures";
 /// The flows at a time need the probability of each single state, which costs the square of their number.
 const MOST_STATES_FOR_FLOWS: usize = 200;
+/// A mean time needs the law of each module at hundreds of times. With a larger one, a joint chain may be quicker.
+const MOST_STATES_FOR_QUICK_LAWS: usize = 32;
 const NEEDS_CHAIN: Answer = Answer::Missing(Missing::NeedsWholeChain { at_least: None });
 
 pub(crate) struct Measurer<'a> {
@@ -183,7 +185,7 @@ impl Measurer<'_> {
         Ok((found.mttf, found.reliability))
     }
 
-    /// All measures but the safety. Without `explores`, those that need the modules' joint states are missing.
+    /// All measures but the safety. Without `explores`, those that take long are missing.
     pub(crate) fn answers(&self, times: &Times, is_permanent: bool, explores: bool) -> Result<Answers, Failure> {
         let (mut laws, error) = self.modules.long_run();
         let mut answers = Answers { availability: self.probability(&laws, error), ..Answers::default() };
@@ -207,7 +209,10 @@ impl Measurer<'_> {
         let all_times = [&times.all_measures[..], &times.reliability].concat();
         let (mttf, mut reliabilities) = if is_permanent {
             let curve: Vec<[Answer; 2]> = times.reliability.iter().map(|&it| self.at(it, &mut laws)).collect();
-            (self.mean_time(works, &mut laws), [availabilities.clone(), curve].concat())
+            let is_cheap =
+                works[0] > 0.0 || self.modules.all.iter().all(|it| it.class_of.len() <= MOST_STATES_FOR_QUICK_LAWS);
+            let mttf = if explores || is_cheap { self.mean_time(works, &mut laws) } else { NEEDS_CHAIN };
+            (mttf, [availabilities.clone(), curve].concat())
         } else if explores {
             self.first_failure(&all_times, frequency.filter(|_| is_ergodic), &mut laws)?
         } else {

@@ -76,12 +76,7 @@ impl Solution {
         &self.decomposition
     }
 
-    /// Whether the condition is proven to hold for good once it holds.
-    pub fn is_permanent(&self) -> bool {
-        self.is_permanent
-    }
-
-    /// All measures but the safety. Without `explores`, those that need the modules' joint states are missing.
+    /// All measures but the safety. Without `explores`, those that take long are missing.
     pub fn answers(&self, times: &Times, explores: bool, effort: Effort, control: Control) -> Result<Answers, Failure> {
         let measurer = Measurer { modules: &self.decomposition.modules, diagram: &self.diagram, effort, control };
         measurer.answers(times, self.is_permanent, explores)

@@ -108,7 +108,7 @@ impl Engine<'_> {
                     .for_each(|it| complete(&mut answers, it));
             }
         }
-        if matches!(answers.mttf, Answer::Missing(_)) && !solution.is_permanent() {
+        if matches!(answers.mttf, Answer::Missing(Missing::NeedsWholeChain { .. })) {
             complete(&mut answers, of_diagram(true, self.effort)?);
         }
         Ok(answers)
