@@ -144,6 +144,7 @@ fn repair_gives_exact_long_run_measures_and_bounds_on_the_first_failure() {
     let [low, high] = [0, 1].map(|it| results["bounds"]["mttf"][it].as_f64().unwrap());
     assert!(low < high && (low * hazard - 1.0).abs() < 0.01 && (high * hazard - 1.0).abs() < 0.01, "{low} {high}");
     assert_close(&results["components"]["a7"]["Failed"], down(rate(7)));
+    assert_close(&results["component_measures"]["a7"]["mttr"], 1.0 / REPAIR);
     assert_close(&solve(&pairs.text(), "--component a7")["mttf"], 1.0 / rate(7));
 }
 

@@ -4,23 +4,23 @@
 //! if it can be. What is coupled throughout is one chain again, of the part that matters, or else is bounded.
 
 mod bounded;
+mod components;
 mod in_modules;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use faultnet_logic::{Refusal, System, fewest_lumped_states, fewest_states};
-use faultnet_markov::{Answer, Control, Effort, Limits, Reductions};
-use faultnet_model::dependability::{Atom, Condition, Distribution, MachineKind, Model, Parameters, Subject};
+use faultnet_markov::{Control, Effort, Limits, Reductions};
+use faultnet_model::dependability::{Atom, Condition, Distribution, Model, Parameters, Subject};
 use faultnet_model::diagnostics::{Diagnostic, limit};
 
-use crate::deadline;
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
 use crate::question::Question;
-use crate::solved::{Solved, SolvedMachine};
-use crate::traces;
+use crate::solved::SolvedMachine;
 use crate::whole_chain::{Outcome, Stopped};
+use crate::{deadline, traces};
 
 /// A system is small if the guess at its states from below is at most the first, and that from above at most the second.
 const SMALL: [f64; 2] = [512.0, 200_000.0];
@@ -191,33 +191,7 @@ impl<'a> Engine<'a> {
                 .lumped
                 .iter_mut()
                 .for_each(|set| *set = set.iter().filter_map(|&it| part.machines.get(it).copied()).collect());
-            self.add_components(solved, class, parameters, &mut outcome.diagnostics)?;
-        }
-        Ok(outcome)
-    }
-
-    fn components_only(
-        &mut self,
-        class: &FailedClass,
-        points: &[Parameters],
-        question: &Question,
-    ) -> Result<Outcome, Stopped> {
-        let (evaluation, mut outcome) = (self.evaluation, Outcome { explorations: points.len(), ..Outcome::default() });
-        for parameters in points {
-            let mut solved = Solved::default();
-            self.add_components(&mut solved, class, parameters, &mut outcome.diagnostics)?;
-            outcome.points.push(solved);
-        }
-        let is_open = |solved: &Solved| {
-            self.shown_machines().any(|it| solved.machines.get(it).is_none_or(|it| it.long_run.is_none()))
-        };
-        if outcome.points.iter().any(is_open)
-            && fewest_lumped_states(&evaluation.model) <= self.control.limits.states as f64
-        {
-            match self.chain(evaluation, class, points, question, self.control) {
-                Err(Stopped::TooLarge(_)) => {}
-                whole => return whole,
-            }
+            self.add_components(solved, class, parameters, question, &mut outcome.diagnostics)?;
         }
         Ok(outcome)
     }
@@ -234,39 +208,5 @@ impl<'a> Engine<'a> {
     fn raced(&self, found: &[(faultnet_gspn::Net, Vec<faultnet_markov::Race>)]) -> Vec<Diagnostic> {
         let root = self.evaluation.model.root.span;
         found.iter().flat_map(|(net, races)| races.iter().map(move |it| traces::raced(net, it, root))).collect()
-    }
-
-    fn shown_machines(&self) -> impl Iterator<Item = usize> + use<'a> {
-        let machines = &self.evaluation.model.machines;
-        (0..machines.len()).filter(|&it| machines[it].kind != MachineKind::Auxiliary)
-    }
-
-    /// Adds the long run of the machines that lack one.
-    fn add_components(
-        &mut self,
-        solved: &mut Solved,
-        class: &FailedClass,
-        parameters: &Parameters,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<(), Stopped> {
-        if !self.solves_components {
-            return Ok(());
-        }
-        solved.machines.resize(self.evaluation.model.machines.len(), SolvedMachine::default());
-        let wanted: Vec<usize> = self.shown_machines().filter(|&it| solved.machines[it].long_run.is_none()).collect();
-        let known = match solved.subject.as_ref().map(|it| &it.availability) {
-            Some([Answer::Exact(works), Answer::Exact(is_failed)]) => Some((&class.condition, [*works, *is_failed])),
-            _ => None,
-        };
-        let control = self.control;
-        let found = self.system().long_runs(&wanted, known, parameters, control).map_err(|it| self.refused(it))?;
-        diagnostics.extend(self.raced(&found.races));
-        solved
-            .machines
-            .iter_mut()
-            .zip(found.machines)
-            .filter(|(_, it)| it.is_some())
-            .for_each(|(own, it)| own.long_run = it);
-        Ok(())
     }
 }

@@ -56,9 +56,10 @@ fn holds([low, high]: [f64; 2], value: f64) -> bool {
     low - 1e-13 <= value * (1.0 + 1e-8) && value * (1.0 - 1e-8) <= high + 1e-13
 }
 
-/// The last three have a step that joins a signal with the state that ends it, or a level that nothing hears.
+/// The last ones have what is rare: a step that joins a signal with the state that ends it, a signal that one reader keeps
+/// up for another, and a level that nothing hears.
 fn seeds() -> impl Iterator<Item = u64> {
-    (0..std::env::var("FAULTNET_SEEDS").map_or(600, |it| it.parse().unwrap())).chain([636, 712, 847])
+    (0..std::env::var("FAULTNET_SEEDS").map_or(600, |it| it.parse().unwrap())).chain([636, 712, 757, 847])
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl Engine<'_> {
                 pairs.zip(intervals).for_each(|(pair, interval)| narrow(pair, interval));
             }
             outcome.diagnostics.extend(races);
-            self.add_components(&mut solved, class, parameters, &mut outcome.diagnostics)?;
+            self.add_components(&mut solved, class, parameters, question, &mut outcome.diagnostics)?;
             outcome.points.push(solved);
         }
         Ok(Outcome { explorations: points.len(), ..outcome })

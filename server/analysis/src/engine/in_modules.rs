@@ -141,7 +141,7 @@ impl Engine<'_> {
             subject: Some(answers),
             ..Solved::default()
         };
-        self.add_components(&mut solved, class, parameters, diagnostics)?;
+        self.add_components(&mut solved, class, parameters, question, diagnostics)?;
         Ok(solved)
     }
 }
