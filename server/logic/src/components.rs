@@ -14,7 +14,7 @@ use crate::system::System;
 
 /// These figures come unasked, so all of them together get only this many nodes and states.
 const MOST_WORK: usize = 1_000_000;
-const MOST_NODES: usize = 100_000;
+const MOST_NODES: usize = 50_000;
 const MOST_STATES: usize = 20_000;
 
 #[derive(Default)]
@@ -55,7 +55,8 @@ impl Table {
                 _ if self.work > MOST_WORK => continue,
                 _ => {
                     let diagram = Diagram::compile_small(&modules.formulas, top, MOST_NODES);
-                    self.work += diagram.as_ref().map_or(MOST_NODES, Diagram::size);
+                    // One that does not fit has been tried in every order.
+                    self.work += diagram.as_ref().map_or(MOST_WORK / 3, Diagram::size);
                     let Some(diagram) = diagram else { continue };
                     diagram.probability(&laws).map(|[exact, _]| exact)
                 }

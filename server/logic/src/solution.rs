@@ -76,6 +76,11 @@ impl Solution {
         &self.decomposition
     }
 
+    /// Whether the diagram is whole, and not cut short.
+    pub fn is_exact(&self) -> bool {
+        self.diagram.is_exact()
+    }
+
     /// All measures but the safety. Without `explores`, those that take long are missing.
     pub fn answers(&self, times: &Times, explores: bool, effort: Effort, control: Control) -> Result<Answers, Failure> {
         let measurer = Measurer { modules: &self.decomposition.modules, diagram: &self.diagram, effort, control };

@@ -93,7 +93,7 @@ impl Engine<'_> {
             })
         };
         let mut answers = of_diagram(false, self.effort)?;
-        if each(&mut answers).any(|it| matches!(it, Answer::Missing(_))) {
+        if solution.is_exact() && each(&mut answers).any(|it| matches!(it, Answer::Missing(_))) {
             let part = self.part(&FailedClass { catastrophic: Vec::new(), ..class.clone() });
             let model = &part.evaluation.model;
             let control = self.with_states(JOINT_STATES.min(JOINT_WORK / model.machines.len().max(1)));
