@@ -149,6 +149,15 @@ fn repair_gives_exact_long_run_measures_and_bounds_on_the_first_failure() {
 }
 
 #[test]
+fn the_maintainability_is_bounded() {
+    let pairs = Pairs { is_repaired: true, ..FED };
+    let results = solve(&pairs.text(), "--time 5");
+    let [low, high] = [0, 1].map(|it| results["at"][0]["bounds"]["maintainability"][it].as_f64().unwrap());
+    // One repair ends an outage of the supply, and either of two ends that of a pair.
+    assert!(low < high && high - low < 0.02 && low > by(REPAIR, 5.0) && high < by(2.0 * REPAIR, 5.0), "{low} {high}");
+}
+
+#[test]
 fn cold_spares_are_modules() {
     let pairs = Pairs { is_cold: true, is_fed: false, ..FED };
     let results = solve(&pairs.text(), "--time 1000");

@@ -1,6 +1,7 @@
-//! The time to the first failure of independent modules together.
+//! The time to the first failure of independent modules together, and the time that an outage lasts.
 
 mod circuit;
+mod outages;
 mod product;
 mod starts;
 #[cfg(test)]
@@ -8,6 +9,7 @@ mod tests;
 
 pub(crate) use faultnet_markov::FirstFailureAnswers;
 use faultnet_markov::{Control, Effort, Failure, Knowledge, Renewal, bound_first_failure};
+pub(crate) use outages::maintainability;
 pub(crate) use product::JointModule;
 use product::Product;
 
@@ -32,7 +34,7 @@ pub(crate) fn first_failure(
     effort: Effort,
     control: Control,
 ) -> Result<FirstFailureAnswers, Failure> {
-    let mut product = Product::new(formulas, top, modules);
+    let mut product = Product::new(formulas, top, modules, starts::of_module);
     let renewal = renewal(product.modules(), known.frequency);
     let knowledge = Knowledge { unreliability: &known.unreliability, renewal };
     bound_first_failure(&mut product, knowledge, times, effort, control)

@@ -5,7 +5,7 @@ use std::time::Instant;
 use faultnet_markov::{Answer, Answers, AnswersAt, Control, Effort, Estimate, Failure, Missing, Times};
 
 use crate::diagram::{Diagram, Flow};
-use crate::joint::{JointModule, KnownBounds, first_failure};
+use crate::joint::{JointModule, KnownBounds, first_failure, maintainability};
 use crate::modules::{Behaviour, Modules};
 use crate::quadrature::{Integral, mean_life};
 
@@ -158,6 +158,11 @@ impl Measurer<'_> {
         bounds
     }
 
+    /// Nothing if a module is no chain.
+    fn joint(&self) -> Option<Vec<JointModule<'_>>> {
+        self.modules.all.iter().map(|it| Some(JointModule { chain: it.chain()?, class_of: &it.class_of })).collect()
+    }
+
     /// The MTTF and the reliabilities of a condition that can end again.
     fn first_failure(
         &self,
@@ -166,8 +171,7 @@ impl Measurer<'_> {
         laws: &mut [Vec<f64>],
     ) -> Result<(Answer, Vec<[Answer; 2]>), Failure> {
         let known = KnownBounds { unreliability: self.unreliability_bounds(times, laws), frequency };
-        let joint = self.modules.all.iter().map(|it| Some(JointModule { chain: it.chain()?, class_of: &it.class_of }));
-        let Some(joint) = joint.collect::<Option<Vec<_>>>() else {
+        let Some(joint) = self.joint() else {
             let bounded = |&[low, high]: &[f64; 2]| {
                 [[1.0 - high, 1.0 - low], [low, high]].map(|[low, high]| Answer::Bounded { low, high, method: COUNTED })
             };
@@ -206,6 +210,27 @@ impl Measurer<'_> {
         (answers.mttr, answers.mtbf) = (per_failure(is_failed[0]), per_failure(1.0));
 
         let availabilities: Vec<[Answer; 2]> = times.all_measures.iter().map(|&it| self.at(it, &mut laws)).collect();
+        let (count, top) = (times.all_measures.len(), self.modules.tops[0]);
+        let maintainabilities = match (frequency, (explores && is_ergodic && count > 0).then(|| self.joint()).flatten())
+        {
+            (Some(0.0), _) => vec![Answer::Undefined; count],
+            (Some(frequency), Some(joint)) => {
+                // The first failure matters more, and gets most of the time.
+                let now = Instant::now();
+                let effort =
+                    Effort { deadline: now + self.effort.deadline.saturating_duration_since(now) / 5, ..self.effort };
+                maintainability(
+                    &self.modules.formulas,
+                    top,
+                    &joint,
+                    frequency,
+                    &times.all_measures,
+                    effort,
+                    self.control,
+                )?
+            }
+            _ => vec![NEEDS_CHAIN; count],
+        };
         let all_times = [&times.all_measures[..], &times.reliability].concat();
         let (mttf, mut reliabilities) = if is_permanent {
             let curve: Vec<[Answer; 2]> = times.reliability.iter().map(|&it| self.at(it, &mut laws)).collect();
@@ -221,14 +246,13 @@ impl Measurer<'_> {
         answers.mttf = mttf;
         answers.curve =
             reliabilities.split_off(times.all_measures.len()).into_iter().map(|[reliability, _]| reliability).collect();
-        let maintainability = if frequency == Some(0.0) { Answer::Undefined } else { NEEDS_CHAIN };
-        let at = |(availability, reliability)| AnswersAt {
+        let at = |((availability, reliability), maintainability)| AnswersAt {
             availability,
             reliability,
-            maintainability: maintainability.clone(),
+            maintainability,
             ..AnswersAt::default()
         };
-        answers.at = availabilities.into_iter().zip(reliabilities).map(at).collect();
+        answers.at = availabilities.into_iter().zip(reliabilities).zip(maintainabilities).map(at).collect();
         Ok(answers)
     }
 }

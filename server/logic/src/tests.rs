@@ -42,8 +42,13 @@ fn plain(model: &Model) -> Option<(Answers, Vec<Vec<f64>>)> {
 
 fn each(answers: &Answers) -> Vec<(&'static str, &Answer)> {
     let at = &answers.at[0];
-    let mut all =
-        vec![("mttf", &answers.mttf), ("mttr", &answers.mttr), ("mtbf", &answers.mtbf), ("curve", &answers.curve[0])];
+    let mut all = vec![
+        ("mttf", &answers.mttf),
+        ("mttr", &answers.mttr),
+        ("mtbf", &answers.mtbf),
+        ("curve", &answers.curve[0]),
+        ("maintainability", &at.maintainability),
+    ];
     for (name, pair) in
         [("long run", &answers.availability), ("at a time", &at.availability), ("reliability", &at.reliability)]
     {
@@ -82,7 +87,9 @@ fn every_measure_is_that_of_the_plain_chain_or_an_interval_that_holds_it() {
             let got = solution.answers(&times(), true, effort(), control).unwrap();
             for ((name, got), (_, want)) in each(&got).into_iter().zip(each(&want)) {
                 let is_right = match (got, want.interval()) {
-                    (Answer::Missing(_), _) => states != usize::MAX || ["mttr", "mtbf"].contains(&name),
+                    (Answer::Missing(_), _) => {
+                        states != usize::MAX || ["mttr", "mtbf", "maintainability"].contains(&name)
+                    }
                     (_, Some([want, _])) => got.interval().is_some_and(|it| holds(it, want)),
                     (_, None) => *got == Answer::Undefined,
                 };

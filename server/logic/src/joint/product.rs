@@ -4,7 +4,7 @@ use faultnet_markov::{Admission, Control, ExplicitChain, Failure, Generator, Suc
 use rustc_hash::FxHashMap;
 
 use super::circuit::Circuit;
-use super::starts::{self, Starts};
+use super::starts::{Law, Starts};
 use crate::formula::{Formula, Formulas};
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(crate) struct JointModule<'a> {
 }
 
 /// A module with its state.
-type Difference = (u32, u32);
+pub(super) type Difference = (u32, u32);
 
 pub(super) struct Product<'a> {
     modules: &'a [JointModule<'a>],
@@ -46,9 +46,9 @@ fn hash((module, state): Difference) -> u64 {
 }
 
 impl<'a> Product<'a> {
-    pub(super) fn new(formulas: &'a Formulas, top: Formula, modules: &'a [JointModule<'a>]) -> Product<'a> {
+    pub(super) fn new(formulas: &'a Formulas, top: Formula, modules: &'a [JointModule<'a>], law: Law) -> Product<'a> {
         let mut circuit = Circuit::new(formulas, top, modules.len());
-        let likeliest = |module: &JointModule| starts::of_module(module.chain).first().map_or(0, |&(state, _)| state);
+        let likeliest = |module: &JointModule| law(module.chain).first().map_or(0, |&(state, _)| state);
         let usual: Vec<u32> = modules.iter().map(likeliest).collect();
         let read: Vec<u32> = (0..modules.len() as u32).filter(|&it| circuit.reads(it as usize)).collect();
         let mut fastest_exit = 0.0;
@@ -60,7 +60,7 @@ impl<'a> Product<'a> {
         }
         Product {
             modules,
-            starts: Starts::new(read.iter().map(|&it| (it, modules[it as usize].chain))),
+            starts: Starts::new(read.iter().map(|&it| (it, modules[it as usize].chain)), law),
             read,
             circuit,
             current: usual.clone(),
@@ -77,6 +77,33 @@ impl<'a> Product<'a> {
 
     pub(super) fn modules(&self) -> impl Iterator<Item = &'a JointModule<'a>> {
         self.read.iter().map(|&it| &self.modules[it as usize])
+    }
+
+    pub(super) fn start_at(&mut self, differences: Vec<Difference>) -> Successor {
+        self.load(differences);
+        if self.circuit.holds() {
+            return Successor::Failed;
+        }
+        Successor::Stored(self.find(None).unwrap_or_else(|key| self.store(None, key)))
+    }
+
+    /// Takes the next start, and tells `add` of each transition from there that ends the formula: where it leads, and its
+    /// rate. Gives the number of transitions that were tried.
+    pub(super) fn endings_of_start(&mut self, mut add: impl FnMut(&[Difference], f64)) -> usize {
+        let (differences, mut tried) = (self.starts.take(), 1);
+        self.load(differences);
+        for index in 0..if self.circuit.holds() { self.read.len() } else { 0 } {
+            let module = self.read[index];
+            let JointModule { chain, class_of } = self.modules[module as usize];
+            for (to, rate) in chain.successors(self.current[module as usize] as usize) {
+                tried += 1;
+                if rate > 0.0 && !self.circuit.holds_with(module as usize, class_of[to]) {
+                    self.spell(Some((module, to as u32)));
+                    add(&self.scratch, rate);
+                }
+            }
+        }
+        tried
     }
 
     fn stored(&self, state: usize) -> &[Difference] {
@@ -139,11 +166,7 @@ impl Generator for Product<'_> {
 
     fn take_start(&mut self) -> Successor {
         let differences = self.starts.take();
-        self.load(differences);
-        if self.circuit.holds() {
-            return Successor::Failed;
-        }
-        Successor::Stored(self.find(None).unwrap_or_else(|key| self.store(None, key)))
+        self.start_at(differences)
     }
 
     fn expand(

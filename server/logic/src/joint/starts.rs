@@ -8,10 +8,20 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use faultnet_markov::ExplicitChain;
 
-/// The initial states of a module with their probabilities, likeliest first.
+/// The states that a module may start in, with their probabilities, likeliest first.
+pub(super) type Law = fn(&ExplicitChain) -> Vec<(u32, f64)>;
+
 pub(super) fn of_module(chain: &ExplicitChain) -> Vec<(u32, f64)> {
+    likeliest_first(chain.initial())
+}
+
+pub(super) fn in_long_run(chain: &ExplicitChain) -> Vec<(u32, f64)> {
+    likeliest_first(chain.long_run().0.iter().copied().enumerate())
+}
+
+fn likeliest_first(law: impl Iterator<Item = (usize, f64)>) -> Vec<(u32, f64)> {
     let mut totals: BTreeMap<u32, f64> = BTreeMap::new();
-    for (state, probability) in chain.initial().filter(|(_, probability)| *probability > 0.0) {
+    for (state, probability) in law.filter(|(_, probability)| *probability > 0.0) {
         *totals.entry(state as u32).or_default() += probability;
     }
     let mut starts = Vec::from_iter(totals);
@@ -48,9 +58,9 @@ pub(super) struct Starts {
 }
 
 impl Starts {
-    pub(super) fn new<'a>(chains: impl Iterator<Item = (u32, &'a ExplicitChain)>) -> Starts {
+    pub(super) fn new<'a>(chains: impl Iterator<Item = (u32, &'a ExplicitChain)>, law: Law) -> Starts {
         let draw = |(module, chain)| {
-            let (states, probabilities): (Vec<u32>, Vec<f64>) = of_module(chain).into_iter().unzip();
+            let (states, probabilities): (Vec<u32>, Vec<f64>) = law(chain).into_iter().unzip();
             (states.len() > 1).then_some(Draw { module, states, probabilities, later: [1.0, 0.0] })
         };
         let mut draws: Vec<Draw> = chains.filter_map(draw).collect();
