@@ -54,10 +54,11 @@ impl Evaluation {
                 let known = at_least.map(|it| {
                     format!(" It is {} {}.", figures::interval([it, f64::INFINITY]), self.settings.time_unit.symbol)
                 });
-                format!(
-                    "it needs the whole chain, which is too large.{} `--no-reductions` solves that chain, up to `states` {IN_FILE}.",
-                    known.unwrap_or_default()
-                )
+                let advice = match effort.is_unasked {
+                    true => "Solve with the project's limits.".to_owned(),
+                    false => format!("`--no-reductions` solves that chain, up to `states` {IN_FILE}."),
+                };
+                format!("it needs the whole chain, which is too large.{} {advice}", known.unwrap_or_default())
             }
             Missing::Failure(Failure::TooManyStates) => {
                 format!("it needs more than {} states. Raise `{states}` {IN_FILE}.", limits.states)
