@@ -21,6 +21,7 @@ mod modules;
 mod quadrature;
 mod reads;
 mod reduction;
+mod samples;
 mod signature;
 mod solution;
 mod stack;
