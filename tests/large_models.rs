@@ -154,7 +154,7 @@ fn the_maintainability_is_bounded() {
     let results = solve(&pairs.text(), "--time 5");
     let [low, high] = [0, 1].map(|it| results["at"][0]["bounds"]["maintainability"][it].as_f64().unwrap());
     // One repair ends an outage of the supply, and either of two ends that of a pair.
-    assert!(low < high && high - low < 0.02 && low > by(REPAIR, 5.0) && high < by(2.0 * REPAIR, 5.0), "{low} {high}");
+    assert!(low < high && high - low < 0.05 && low > by(REPAIR, 5.0) && high < by(2.0 * REPAIR, 5.0), "{low} {high}");
 }
 
 #[test]

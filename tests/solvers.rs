@@ -121,15 +121,17 @@ fn a_negated_array_is_counted_by_its_elements() {
 }
 
 #[test]
-fn outages_are_measured_across_independent_parts_or_named_as_missing() {
+fn outages_are_measured_across_independent_parts_or_bounded() {
     let rates: Vec<f64> = (1..=20).map(|it| f64::from(it) * 1e-3).collect();
     // An outage of all units ends with the first repair.
     let got = solve(&fleet(&rates[..15], 0.1, None, 15), "--time 0.5");
     assert_eq!(got["independent_parts"], 15);
     assert_close(&got["at"][0]["maintainability"], -(-15.0 * 0.1 * 0.5f64).exp_m1());
     let got = solve(&fleet(&rates, 0.1, None, 1), "--time 0.5");
-    assert_eq!(got["at"][0]["maintainability"], Value::Null);
-    assert!(got["diagnostics"].to_string().contains("the maintainability is missing"), "{}", got["diagnostics"]);
+    // In series, it needs the repair of the first unit, and surely ends if no other fails before that.
+    let [low, high] = [0, 1].map(|it| got["at"][0]["bounds"]["maintainability"][it].as_f64().unwrap());
+    let (at_least, at_most) = (-(-0.31 * 0.5f64).exp_m1() * 0.1 / 0.31, -(-0.1 * 0.5f64).exp_m1());
+    assert!(at_least < low && low < high && high < at_most, "{low} {high}");
     assert_close(&got["mttf"], 1.0 / rates.iter().sum::<f64>());
 }
 
