@@ -23,6 +23,7 @@ mod net_view;
 mod observer;
 mod question;
 mod results;
+pub mod safety;
 mod sensitivity;
 mod settings;
 mod shortfalls;

@@ -4,9 +4,11 @@
 //! place in the source that it came from.
 
 mod atom;
+mod causes;
 mod condition;
 pub mod diagnostics;
 mod expression;
+mod hazard;
 pub mod hybrid;
 mod machine;
 mod model;
@@ -17,9 +19,12 @@ mod outlet;
 mod satisfiability;
 mod source;
 mod values;
+mod what_if;
 
 pub use atom::{Atom, Subject};
+pub use causes::{BasicEvent, BasicEvents, CausalModel, Fate, Origin, Sighting, below};
 pub use condition::Condition;
+pub use hazard::{Hazard, HazardField};
 pub use expression::{Expression, Parameters};
 pub use machine::{
     EventOutcome, FAILED_STATE_NAMES, Machine, MachineKind, MappingRule, Move, Reaction, ReactionKind, complete_draws,
@@ -32,3 +37,4 @@ pub use outlet::{Outlet, OutletType};
 pub use satisfiability::witness;
 pub use source::{Anchor, File, Location, Sources, Span};
 pub use values::{Budget, UnvaluedCause};
+pub use what_if::Supposed;

@@ -178,6 +178,16 @@ impl Machine {
 }
 
 impl Move {
+    /// Whether it is the outcome of a draw in which the event does not occur.
+    pub fn is_spared(&self) -> bool {
+        self.portion.as_ref().is_some_and(|it| it.share.is_none())
+    }
+
+    /// The share of its event's occurrences that take it.
+    pub fn share(&self) -> Expression {
+        self.portion.as_ref().and_then(|it| it.share.clone()).unwrap_or(Expression::from(1))
+    }
+
     /// `mode` is none for a machine whose moves name no modes.
     pub fn exists_in(&self, mode: Option<usize>) -> bool {
         self.modes.as_ref().zip(mode).is_none_or(|(modes, mode)| modes.contains(&mode))
@@ -186,10 +196,10 @@ impl Move {
 
 /// Gives the outcome "none of them" what the other outcomes of its draw leave.
 pub fn complete_draws(moves: &mut [Move]) {
-    let is_rest = |step: &Move| step.portion.as_ref().is_some_and(|it| it.share.is_none());
+    
     for rest in 0..moves.len() {
-        if is_rest(&moves[rest]) {
-            let others = moves.iter().filter(|it| it.from == moves[rest].from && !is_rest(it));
+        if moves[rest].is_spared() {
+            let others = moves.iter().filter(|it| it.from == moves[rest].from && !it.is_spared());
             let taken: Expression = others.filter_map(|it| it.occurrence.probability().cloned()).sum();
             moves[rest].occurrence.distribution = Distribution::Fixed(Expression::from(1) - taken);
         }

@@ -49,8 +49,13 @@ pub(crate) fn inferred(model: &Model) -> Vec<Iteration> {
 
 /// The model without the dependencies of later inferred iterations.
 pub(crate) fn restrict(model: &Model, iteration: u32) -> Model {
+restrict_like(model, model, iteration)
+}
+
+/// The same, where the iterations are those of another lowering of the system.
+pub(crate) fn restrict_like(model: &Model, numbered: &Model, iteration: u32) -> Model {
     let present: rustc_hash::FxHashSet<&str> =
-        kinds(model).into_iter().take(iteration.saturating_sub(1) as usize).collect();
+        kinds(numbered).into_iter().take(iteration.saturating_sub(1) as usize).collect();
     let mut restricted = model.clone();
     for machine in &mut restricted.machines {
         machine

@@ -4,6 +4,7 @@
 
 mod behaviour;
 mod builder;
+mod causes;
 mod checks;
 pub mod diagnostics;
 mod emv2;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faultnet_dependability::{File, Key, Model, Name, Span};
+use faultnet_dependability::{CausalModel, File, Key, Model, Name, Span};
 use faultnet_hir::db::{Db, HirDatabase, files, parse};
 use faultnet_hir::findings::Findings;
 use faultnet_hir::items::{Declaration, DeclarationKind, declaration_at, declarations};
@@ -10,10 +10,11 @@ use faultnet_hir::markers::LAST_ITERATION;
 use faultnet_hir::resolve::resolve;
 use faultnet_syntax::TextSize;
 
-use crate::builder::Interpretation;
+use crate::builder::{Interpretation, Lowered};
+use crate::causes::Catalogue;
 use crate::diagnostics::{Diagnostic, Severity, syntax, unresolved_name, unsupported};
 use crate::iterations::{self, Iteration};
-use crate::lower::lower;
+use crate::lower::{lower, lower_into};
 use crate::roots::roots;
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -24,6 +25,7 @@ pub(crate) struct System<'db> {
     /// Names that lead into a package that is missing, which only its `with` reports.
     missing: Vec<MissingName<'db>>,
     declared_iterations: Option<Vec<Iteration>>,
+may_have_hazards: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -57,6 +59,7 @@ fn interpreted<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, interpreta
             .map(|(from, name)| MissingName { from, span: name.span(), name: name.to_string() })
             .collect(),
         declared_iterations: iterations::declared(&lowered.markers),
+may_have_hazards: lowered.may_have_hazards,
     }
 }
 
@@ -77,6 +80,22 @@ fn earlier_model<'db>(
     errors.retain(|it| it.severity == Severity::Error);
     errors.extend(lowered.missing.iter().map(|(_, name)| unresolved_name::needed(name.span(), &name.to_string())));
     if errors.is_empty() { Ok(Arc::new(lowered.model)) } else { Err(errors) }
+}
+
+#[salsa::tracked(returns(ref), lru = 8)]
+fn causal_model<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, iteration: u32, interpretation: Interpretation) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
+    let whole = interpreted(db, root, interpretation);
+    let is_inferred = whole.declared_iterations.is_none();
+    let written = if is_inferred { LAST_ITERATION } else { iteration };
+    let Lowered { mut model, findings, catalogue, .. } = lower_into(db, root, written, interpretation, Some(Catalogue::default()));
+    let errors: Vec<_> = findings.diagnostics.into_iter().map(unsupported::when_evaluated).filter(|it| it.severity == Severity::Error).collect();
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    if is_inferred && iteration != LAST_ITERATION {
+        model = iterations::restrict_like(&model, &whole.model, iteration);
+    }
+    Ok(Arc::new(catalogue.unwrap_or_default().finish(model)))
 }
 
 /// A classifier taken as the top of a system.
@@ -194,7 +213,18 @@ impl<'db> Root<'db> {
         earlier_model(db, self.declaration, number, self.interpretation).clone()
     }
 
-    /// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
+    /// The model of one iteration for a safety assessment, or the errors that its causes with no value bring out.
+pub fn causes(self, db: &'db Db, number: u32) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
+    let is_last = self.iterations(db).last().is_some_and(|last| number >= last.number);
+    causal_model(db, self.declaration, if is_last { LAST_ITERATION } else { number }, self.interpretation).clone()
+}
+
+/// If not, it has no hazard, and that is known without [`Root::causes`].
+pub fn may_have_hazards(self, db: &'db Db) -> bool {
+    self.system(db).may_have_hazards
+}
+
+/// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
     /// swallowed something.
     pub fn diagnostics(self, db: &'db Db) -> Vec<Diagnostic> {
         let whole = self.system(db);

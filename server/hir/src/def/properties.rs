@@ -13,7 +13,7 @@ use crate::items::Declaration;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Property {
     pub name: Qualified,
-    pub(crate) appends: bool,
+    pub appends: bool,
     pub values: Vec<(Term, InModes)>,
     pub applies_to: Vec<Path>,
     pub in_binding: Vec<Qualified>,

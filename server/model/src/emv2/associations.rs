@@ -17,7 +17,7 @@ use crate::builder::When;
 pub(super) struct Association<'db> {
     /// The component in whose text it stands.
     context: usize,
-    from: Declaration<'db>,
+pub(super) from: Declaration<'db>,
     /// Higher for an outer component, and for a newer classifier.
     pub(super) level: usize,
     /// Whether it picks some elements of an array.
@@ -112,7 +112,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         if !property.life.includes(self.builder.iteration) {
             return;
         }
-        self.unaimed.extend(property.applies_to.is_empty().then_some(property));
+        self.unaimed.extend(property.applies_to.is_empty().then_some((context, from, property)));
         for path in &property.applies_to {
             let is_indexed = path.segments.iter().any(|it| !it.indices.is_empty());
             for (component, rest) in self.builder.instance.descend(context, from, &path.segments) {
@@ -131,11 +131,17 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
 
     /// The types that an association names after an element; with an empty key, by themselves.
     fn types_named(&self, component: usize, association: &Association<'db>, element: &Key) -> Option<Vec<Token<'db>>> {
-        let (db, (last, before)) = (self.builder.db, association.element.split_last()?);
+        let (last, before) = association.element.split_last()?;
         (path_key(before.iter().copied()) == *element).then_some(())?;
-        let written = Some(vec![vec![Qualified { package: None, name: (*last).clone(), rest: Vec::new() }]]);
+        self.type_named(component, association.from, last)
+        }
+
+        /// The types of a name at the end of a path after `applies to`.
+        pub(super) fn type_named(&self, component: usize, from: Declaration<'db>, name: &Name) -> Option<Vec<Token<'db>>> {
+        let db = self.builder.db;
+        let written = Some(vec![vec![Qualified { package: None, name: name.clone(), rest: Vec::new() }]]);
         let own = self.builder.instance.components[component].classifier;
-        scope::expand(db, association.from, &written).or_else(|| scope::expand(db, own?, &written))
+        scope::expand(db, from, &written).or_else(|| scope::expand(db, own?, &written))
     }
 
     /// The subtypes of some types that a property gives a value for one of `elements`.

@@ -3,6 +3,7 @@
 use faultnet_dependability::{Budget, Condition, Key};
 
 use super::occurrences::BasicEvent;
+use super::types::Token;
 use super::{Emv2Lowering, Point};
 use crate::builder::When;
 
@@ -29,21 +30,21 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             Budgeted::Points(points) => Condition::any(points.iter().map(|point| {
                 self.shown(point, &point.name, |this, it| value.tokens.is_empty() || this.overlaps(it, &value.tokens))
             })),
-            Budgeted::State(key) => {
-                let part = &self.parts[*component];
-                let is_meant = |&index: &usize| {
-                    let state = &part.states[index];
-                    let has_type =
-                        value.tokens.is_empty() || state.tokens.iter().any(|it| self.overlaps(it, &value.tokens));
-                    state.state == *key && has_type
-                };
-                part.machine
-                    .map_or(Condition::FALSE, |it| self.builder.in_states(it, (0..part.states.len()).filter(is_meant)))
-            }
-        }
-    }
+            Budgeted::State(key) => self.in_typed_state(*component, key, &value.tokens),
+}
+}
 
-    pub(super) fn add_budgets(&mut self) {
+/// When a component is in a declared state with one of some types, or with any if none is given.
+pub(super) fn in_typed_state(&self, component: usize, key: &Key, tokens: &[Token<'db>]) -> When {
+    let part = &self.parts[component];
+    let is_meant = |&index: &usize| {
+        let state = &part.states[index];
+        state.state == *key && (tokens.is_empty() || state.tokens.iter().any(|it| self.overlaps(it, tokens)))
+    };
+    part.machine.map_or(Condition::FALSE, |it| self.builder.in_states(it, (0..part.states.len()).filter(is_meant)))
+}
+
+pub(super) fn add_budgets(&mut self) {
         for pending in std::mem::take(&mut self.budgets) {
             let condition = self.condition_of_budget(&pending).and(pending.value.modes.clone());
             let name = self.element_name(pending.component, &pending.value.name, &pending.value.tokens);

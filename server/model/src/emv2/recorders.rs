@@ -82,11 +82,11 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let spared = occurrence.probability().map(|_| self.add_state(machine, "Spared"));
         let begun = event.duration.as_ref().map_or(occurred, |_| self.add_state(machine, "Underway"));
         let mut moves =
-            vec![self.event_outcome(component, name, occurrence, whole.clone()).into_move(WAITING, begun, span)];
+            vec![self.event_outcome(component, event.label(), occurrence, whole.clone()).into_move(WAITING, begun, span)];
         moves.extend(
-            spared.map(|to| self.event_outcome(component, name, occurrence, None).into_move(WAITING, to, span)),
+            spared.map(|to| self.event_outcome(component, event.label(), occurrence, None).into_move(WAITING, to, span)),
         );
-        let ending = event.duration.iter().map(|it| self.event_outcome(component, name, it, whole.clone()));
+        let ending = event.duration.iter().map(|it| self.event_outcome(component, event.label(), it, whole.clone()));
         moves.extend(ending.map(|it| it.into_move(begun, occurred, span)));
 
         // The moves can follow the states of one other machine. Any further condition needs a state of its own.

@@ -1,7 +1,7 @@
 //! Errors that start by themselves: at an error source, or at a propagation that has a value and nothing that feeds it.
 //! Each is a machine of its own, and is never repaired.
 
-use faultnet_dependability::{MachineKind, Name, Span};
+use faultnet_dependability::{MachineKind, Name, Origin, Span};
 use faultnet_hir::def::{ItemKind, RuleKind, Typed, path_key};
 use faultnet_hir::scope::{Owned, OwnedItem};
 use indexmap::{IndexMap, IndexSet};
@@ -28,8 +28,10 @@ struct OpenSource<'db> {
 }
 
 impl<'db> Emv2Lowering<'_, '_, 'db> {
-    /// Shows the types at their points from when the event occurs.
-    fn add_cause(&mut self, component: usize, event: &BasicEvent<'db>, targets: &Targets<'db>, span: Span) {
+    /// Shows the types at their points from when the event occurs. With no value, only a safety assessment has it.
+    fn add_cause(&mut self, component: usize, event: &BasicEvent<'db>, targets: &Targets<'db>, span: Span, origin: Origin) {
+let event = &mut event.clone();
+self.catalogue(component, event, origin);
         let Some(occurrence) = &event.occurrence else { return };
         let recorder = self.add_recorder(component, event, occurrence, Window::default());
         self.builder.out.model.machines[recorder.machine].kind = MachineKind::ErrorModel;
@@ -77,14 +79,15 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             let targets = if is_by_fault { source.targets.clone() } else { self.narrowed(&source.targets, &event) };
             if is_by_fault && event.occurrence.is_none() {
                 self.never_happens(component, &event);
-                return None;
+self.add_cause(component, &event, &targets, item.span, Origin::Own);
+return None;
             }
             Some((event, targets))
         };
         events.into_iter().filter_map(cause).collect()
     }
 
-    fn connection_targets(
+pub(super) fn connection_targets(
         &mut self,
         component: usize,
         (from, item): OwnedItem<'db>,
@@ -148,7 +151,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                             self.note_budget(component, event, Budgeted::Points(points));
                         }
                         (_, Some(_)) => {
-                            self.add_cause(component, &event, &targets, item.span);
+                            self.add_cause(component, &event, &targets, item.span, Origin::Own);
                             targets
                                 .into_iter()
                                 .for_each(|(point, tokens)| made.entry(point).or_default().extend(tokens));
@@ -164,11 +167,11 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         }
         for source in open.iter().filter(|source| source.targets.iter().any(|(_, tokens)| !tokens.is_empty())) {
             for (event, targets) in self.causes_of_source(component, source, TypeValues::Count) {
-                if event.occurrence.is_some() {
-                    self.add_cause(component, &event, &targets, source.owned.item().span);
-                } else if !self.is_summary(component, &targets) {
-                    self.never_happens(component, &event);
-                }
+                if event.occurrence.is_none() {
+    if self.is_summary(component, &targets) { continue; }
+    self.never_happens(component, &event);
+}
+self.add_cause(component, &event, &targets, source.owned.item().span, Origin::Own);
             }
         }
     }
@@ -209,8 +212,9 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 continue;
             }
             let span = source.map_or(item.span, |it| it.owned.item().span);
-            event.name = source.map_or(event.name, |it| it.name.clone());
-            self.add_cause(component, &event, &vec![(point.clone(), event.tokens.clone())], span);
+            let origin = if source.is_some() { Origin::Own } else { Origin::Undeveloped };
+event.name = source.map_or(event.name, |it| it.name.clone());
+            self.add_cause(component, &event, &vec![(point.clone(), event.tokens.clone())], span, origin);
             covered.extend(event.tokens);
         }
         for (_, tokens) in open.iter_mut().flat_map(|it| &mut it.targets).filter(|(target, _)| target == point) {
@@ -247,8 +251,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                         point.component,
                         &event,
                         &vec![(point.clone(), event.tokens.clone())],
-                        event.name.span,
-                    );
+                        event.name.span, Origin::Outside);
                     self.open.insert(point.clone());
                     arriving.extend(event.tokens);
                 }
@@ -261,6 +264,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             let is_valued_inside = inner.any(|tokens| event.tokens.iter().any(|it| self.overlaps(it, tokens)));
             if !is_valued_inside {
                 self.list_unvalued(0, &event);
+self.add_cause(0, &event, &vec![(point, event.tokens.clone())], event.name.span, Origin::Outside);
             }
         }
     }

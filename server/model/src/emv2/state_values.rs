@@ -1,6 +1,6 @@
 //! A value on a state. Where nothing else with a value leads there, it is a transition from the initial state.
 
-use faultnet_dependability::{Condition, Expression, Key, Number, complete_draws};
+use faultnet_dependability::{Condition, Expression, Key, Number, Origin, complete_draws};
 use faultnet_hir::def::{ErrorRule, ItemKind, RuleKind, Typed, path_key};
 use faultnet_hir::scope::{Owned, OwnedItem};
 
@@ -84,14 +84,20 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let (mut steps, initial) = (Vec::new(), self.parts[component].states[0].state.clone());
         for owned @ (_, item) in self.items(component).into_iter().filter(|(_, it)| it.kind.is_state()) {
             let Some(name) = item.name.as_ref().filter(|it| it.key != initial) else { continue };
-            for value in self.values_of(component, owned) {
+            let mut values = self.values_of(component, owned);
+if values.is_empty() && self.undeveloped.contains(&(component, name.key.clone())) {
+    let tokens = self.tokens(owned.owner(), item.kind.declared_types());
+    values.push(BasicEvent { tokens, ..BasicEvent::plain(name) });
+}
+for mut value in values {
                 if self.is_spelt_out(component, &name.key, &value.tokens) {
                     self.note_budget(component, value, Budgeted::State(name.key.clone()));
                     continue;
                 }
                 let to =
                     self.state_index(component, TypedState { state: name.key.clone(), tokens: value.tokens.clone() });
-                self.parts[component].valued_states.push(name.key.clone());
+                self.catalogue(component, &mut value, Origin::Undeveloped);
+self.parts[component].valued_states.push(name.key.clone());
                 let (events, branches) = (&mut self.parts[component].events, vec![(to, Expression::from(1))]);
                 steps.push(Step {
                     owned,
@@ -119,7 +125,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             let event = &self.parts[component].events[index];
             let occurrence = event.occurrence.clone().filter(|it| it.probability().is_some())?;
             (step.owned.item().kind.is_state() && event.modes == Condition::TRUE)
-                .then(|| (index, event.name.clone(), occurrence))
+                .then(|| (index, event.label().clone(), occurrence))
         };
         let outcomes: Vec<_> = steps.iter().filter_map(outcome).collect();
         let total: Expression = outcomes.iter().filter_map(|(.., it)| it.probability().cloned()).sum();

@@ -74,7 +74,17 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         };
         let needed = readers.iter().filter(|(_, steps)| !steps.iter().all(is_explained)).map(|((_, event), _)| *event);
         let needed: BTreeSet<usize> = needed.chain(remembered.iter().copied()).collect();
-        let has_repair = self.builder.interpretation != Interpretation::AsProbabilities;
+        for event in (0..part.events.len()).filter(|_| self.builder.out.catalogue.is_some()).collect::<Vec<_>>() {
+    let mut steps = readers.iter().filter(|((_, it), _)| *it == event).flat_map(|(_, steps)| steps).peekable();
+    let leads_back = |step: &&Step| step.from != 0 && step.branches.iter().all(|(to, _)| *to == 0);
+    match steps.peek().copied() {
+        Some(_) if !remembered.contains(&event) && steps.all(leads_back) => self.count_as_repair(component, event),
+        Some(_) if !needed.contains(&event) => self.withdraw_stand_in(component, event),
+        _ => {}
+    }
+}
+let part = &self.parts[component];
+let has_repair = self.builder.interpretation != Interpretation::AsProbabilities;
         let events = needed.into_iter().map(|it| part.events[it].clone());
         for event in events.filter(|it| it.occurrence.is_none() && (has_repair || !it.is_repair)).collect::<Vec<_>>() {
             if composite.is_empty() {
@@ -182,7 +192,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             },
         };
         for (to, weight) in step.branches.iter().filter(|(to, _)| *to != step.from) {
-            let portion = self.event_outcome(component, &event.name, occurrence, Some(weight.clone()));
+            let portion = self.event_outcome(component, event.label(), occurrence, Some(weight.clone()));
             let added = Move { modes: modes.clone(), ..portion.into_move(step.from, *to, step.owned.item().span) };
             self.builder.out.findings.occurrences.push((added.span, added.occurrence.distribution.clone()));
             self.builder.out.model.machines[machine].moves.push(added);
