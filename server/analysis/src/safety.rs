@@ -62,15 +62,31 @@ impl Assessment {
         Ok(Assessment { evaluation })
     }
     /// The figure of the top alone, which is quick.
-    pub fn probability(&self, _: &Inquiry, _: Control) -> Assessed<TopProbability> { Err(Vec::new()) }
+    pub fn probability(&self, _: &Inquiry, _: Control) -> Assessed<TopProbability> {
+        Err(Vec::new())
+    }
     /// The steps by which some events, in their order, bring the top about.
-    pub fn play(&self, _: &Inquiry, _events: &[String], _: Control) -> Assessed<Played> { Err(Vec::new()) }
+    pub fn play(&self, _: &Inquiry, _events: &[String], _: Control) -> Assessed<Played> {
+        Err(Vec::new())
+    }
     /// `objective-missed` and `objective-undecided` at the hazards, for the project's first mission time.
     /// [`Root::may_have_hazards`] tells cheaply whether to ask.
-    pub fn check_objectives(&self, _: Control) -> Vec<Diagnostic> { Vec::new() }
-    pub fn fault_tree(&self, _: &Inquiry, _: Control) -> Assessed<FaultTree> { Err(Vec::new()) }
-    pub fn cut_sets(&self, _: &Inquiry, _: Control) -> Assessed<CutSets> { Err(Vec::new()) }
-    pub fn fmea(&self, _: &Inquiry, _: Control) -> Assessed<Fmea> { Err(Vec::new()) }
-    pub fn fha(&self, _: &Inquiry, _: Control) -> Assessed<Fha> { Err(Vec::new()) }
-    pub fn report(&self, _: &Inquiry, _: Control) -> Assessed<SafetyReport> { Err(Vec::new()) }
+    pub fn check_objectives(&self, _: Control) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+    pub fn fault_tree(&self, _: &Inquiry, _: Control) -> Assessed<FaultTree> {
+        Err(Vec::new())
+    }
+    pub fn cut_sets(&self, _: &Inquiry, _: Control) -> Assessed<CutSets> {
+        Err(Vec::new())
+    }
+    pub fn fmea(&self, _: &Inquiry, _: Control) -> Assessed<Fmea> {
+        Err(Vec::new())
+    }
+    pub fn fha(&self, _: &Inquiry, _: Control) -> Assessed<Fha> {
+        Err(Vec::new())
+    }
+    pub fn report(&self, _: &Inquiry, _: Control) -> Assessed<SafetyReport> {
+        Err(Vec::new())
+    }
 }

@@ -24,8 +24,8 @@ mod what_if;
 pub use atom::{Atom, Subject};
 pub use causes::{BasicEvent, BasicEvents, CausalModel, Fate, Origin, Sighting, below};
 pub use condition::Condition;
-pub use hazard::{Hazard, HazardField};
 pub use expression::{Expression, Parameters};
+pub use hazard::{Hazard, HazardField};
 pub use machine::{
     EventOutcome, FAILED_STATE_NAMES, Machine, MachineKind, MappingRule, Move, Reaction, ReactionKind, complete_draws,
 };

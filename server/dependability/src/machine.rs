@@ -196,7 +196,6 @@ impl Move {
 
 /// Gives the outcome "none of them" what the other outcomes of its draw leave.
 pub fn complete_draws(moves: &mut [Move]) {
-    
     for rest in 0..moves.len() {
         if moves[rest].is_spared() {
             let others = moves.iter().filter(|it| it.from == moves[rest].from && !it.is_spared());

@@ -37,9 +37,9 @@ pub(crate) struct Lowered<'db> {
     pub(crate) used: IndexSet<Declaration<'db>>,
     pub(crate) missing: Vec<(Declaration<'db>, &'db def::Qualified)>,
     pub(crate) markers: Vec<Marker>,
-/// Set if the model is lowered for a safety assessment.
-pub(crate) catalogue: Option<Catalogue>,
-pub(crate) may_have_hazards: bool,
+    /// Set if the model is lowered for a safety assessment.
+    pub(crate) catalogue: Option<Catalogue>,
+    pub(crate) may_have_hazards: bool,
 }
 
 pub(crate) struct Builder<'a, 'db> {
@@ -80,7 +80,15 @@ impl<'a, 'db> Builder<'a, 'db> {
             classifiers.iter().flat_map(|&it| &faultnet_hir::scope::lineage(db, it).declarations).copied().collect();
         let markers = used.iter().flat_map(|&it| &def::classifier(db, it).markers).cloned().collect();
         let findings = Findings { diagnostics: instance.problems.clone(), ..Findings::default() };
-        let out = Lowered { model, findings, used, missing: instance.missing.clone(), markers, catalogue: None, may_have_hazards: false };
+        let out = Lowered {
+            model,
+            findings,
+            used,
+            missing: instance.missing.clone(),
+            markers,
+            catalogue: None,
+            may_have_hazards: false,
+        };
         Builder {
             db,
             instance,

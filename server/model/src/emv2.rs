@@ -114,10 +114,10 @@ struct Emv2Lowering<'b, 'a, 'db> {
     /// The occurrences that something has used.
     consumed: FxHashSet<Span>,
     /// The properties with no `applies to`, each with its component and its declaration.
-unaimed: Vec<(usize, Declaration<'db>, &'db Property)>,
-/// For a safety assessment: the states that are causes with no value, and the memories of events with a hazard.
-undeveloped: FxHashSet<(usize, Key)>,
-hazard_memories: FxHashMap<(usize, smol_str::SmolStr, When), recorders::Recorder>,
+    unaimed: Vec<(usize, Declaration<'db>, &'db Property)>,
+    /// For a safety assessment: the states that are causes with no value, and the memories of events with a hazard.
+    undeveloped: FxHashSet<(usize, Key)>,
+    hazard_memories: FxHashMap<(usize, smol_str::SmolStr, When), recorders::Recorder>,
     /// The points that the world outside the root may send to or hear, and those that a condition reads.
     open: FxHashSet<Point>,
     read: FxHashSet<Point>,
@@ -152,11 +152,15 @@ pub(crate) fn lower(builder: &mut Builder) {
         undefined,
         consumed,
         unaimed,
-        open, read, undeveloped: Default::default(), hazard_memories: Default::default() };
+        open,
+        read,
+        undeveloped: Default::default(),
+        hazard_memories: Default::default(),
+    };
     all.clone().for_each(|component| annex.note_libraries(component));
     annex.gather_associations();
     annex.find_undeveloped_states();
-annex.add_wires();
+    annex.add_wires();
     annex.add_outside_sources();
     all.clone().for_each(|component| annex.add_origins(component));
     annex.spread();
@@ -171,9 +175,13 @@ annex.add_wires();
     annex.add_outlets();
     annex.add_budgets();
     annex.builder.out.may_have_hazards = annex.may_have_hazards();
-if annex.is_cataloguing() { annex.note_out_sightings(); }
-if annex.is_cataloguing() && annex.builder.out.may_have_hazards { annex.add_hazards(); }
-annex.report_unused_values();
+    if annex.is_cataloguing() {
+        annex.note_out_sightings();
+    }
+    if annex.is_cataloguing() && annex.builder.out.may_have_hazards {
+        annex.add_hazards();
+    }
+    annex.report_unused_values();
     annex.check_composites();
     annex.check_propagations();
     annex.builder.out.model.root_machine = annex.parts[0].machine;

@@ -49,7 +49,7 @@ pub(crate) fn inferred(model: &Model) -> Vec<Iteration> {
 
 /// The model without the dependencies of later inferred iterations.
 pub(crate) fn restrict(model: &Model, iteration: u32) -> Model {
-restrict_like(model, model, iteration)
+    restrict_like(model, model, iteration)
 }
 
 /// The same, where the iterations are those of another lowering of the system.

@@ -16,15 +16,21 @@ pub(crate) fn lower<'db>(
     iteration: u32,
     interpretation: Interpretation,
 ) -> Lowered<'db> {
-lower_into(db, root, iteration, interpretation, None)
+    lower_into(db, root, iteration, interpretation, None)
 }
 
 /// With a catalogue, causes that have no value are lowered too.
-pub(crate) fn lower_into<'db>(db: &'db Db, root: Declaration<'db>, iteration: u32, interpretation: Interpretation, catalogue: Option<Catalogue>) -> Lowered<'db> {
+pub(crate) fn lower_into<'db>(
+    db: &'db Db,
+    root: Declaration<'db>,
+    iteration: u32,
+    interpretation: Interpretation,
+    catalogue: Option<Catalogue>,
+) -> Lowered<'db> {
     let instance = Instance::new(db, root);
     let mut builder = Builder::new(db, root, &instance, iteration, interpretation);
     builder.out.catalogue = catalogue;
-let classifiers = || builder.out.used.iter().map(|&it| (it, def::classifier(db, it)));
+    let classifiers = || builder.out.used.iter().map(|&it| (it, def::classifier(db, it)));
     let first = classifiers().find_map(|(_, it)| it.error_properties.first());
     match (first, classifiers().find(|(_, it)| it.emv2.is_some())) {
         (None, Some(_)) => emv2::lower(&mut builder),

@@ -25,7 +25,7 @@ pub(crate) struct System<'db> {
     /// Names that lead into a package that is missing, which only its `with` reports.
     missing: Vec<MissingName<'db>>,
     declared_iterations: Option<Vec<Iteration>>,
-may_have_hazards: bool,
+    may_have_hazards: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -59,7 +59,7 @@ fn interpreted<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, interpreta
             .map(|(from, name)| MissingName { from, span: name.span(), name: name.to_string() })
             .collect(),
         declared_iterations: iterations::declared(&lowered.markers),
-may_have_hazards: lowered.may_have_hazards,
+        may_have_hazards: lowered.may_have_hazards,
     }
 }
 
@@ -83,12 +83,23 @@ fn earlier_model<'db>(
 }
 
 #[salsa::tracked(returns(ref), lru = 8)]
-fn causal_model<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, iteration: u32, interpretation: Interpretation) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
+fn causal_model<'db>(
+    db: &'db dyn HirDatabase,
+    root: Declaration<'db>,
+    iteration: u32,
+    interpretation: Interpretation,
+) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
     let whole = interpreted(db, root, interpretation);
     let is_inferred = whole.declared_iterations.is_none();
     let written = if is_inferred { LAST_ITERATION } else { iteration };
-    let Lowered { mut model, findings, catalogue, .. } = lower_into(db, root, written, interpretation, Some(Catalogue::default()));
-    let errors: Vec<_> = findings.diagnostics.into_iter().map(unsupported::when_evaluated).filter(|it| it.severity == Severity::Error).collect();
+    let Lowered { mut model, findings, catalogue, .. } =
+        lower_into(db, root, written, interpretation, Some(Catalogue::default()));
+    let errors: Vec<_> = findings
+        .diagnostics
+        .into_iter()
+        .map(unsupported::when_evaluated)
+        .filter(|it| it.severity == Severity::Error)
+        .collect();
     if !errors.is_empty() {
         return Err(errors);
     }
@@ -214,17 +225,17 @@ impl<'db> Root<'db> {
     }
 
     /// The model of one iteration for a safety assessment, or the errors that its causes with no value bring out.
-pub fn causes(self, db: &'db Db, number: u32) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
-    let is_last = self.iterations(db).last().is_some_and(|last| number >= last.number);
-    causal_model(db, self.declaration, if is_last { LAST_ITERATION } else { number }, self.interpretation).clone()
-}
+    pub fn causes(self, db: &'db Db, number: u32) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
+        let is_last = self.iterations(db).last().is_some_and(|last| number >= last.number);
+        causal_model(db, self.declaration, if is_last { LAST_ITERATION } else { number }, self.interpretation).clone()
+    }
 
-/// If not, it has no hazard, and that is known without [`Root::causes`].
-pub fn may_have_hazards(self, db: &'db Db) -> bool {
-    self.system(db).may_have_hazards
-}
+    /// If not, it has no hazard, and that is known without [`Root::causes`].
+    pub fn may_have_hazards(self, db: &'db Db) -> bool {
+        self.system(db).may_have_hazards
+    }
 
-/// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
+    /// The findings in what the root is made from. A syntax error anywhere in those files counts, since it may have
     /// swallowed something.
     pub fn diagnostics(self, db: &'db Db) -> Vec<Diagnostic> {
         let whole = self.system(db);

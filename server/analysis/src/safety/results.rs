@@ -113,10 +113,18 @@ pub enum NodeKind {
 #[serde(tag = "kind", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Law {
-    Fixed { probability: f64 },
+    Fixed {
+        probability: f64,
+    },
     /// `repair_rate` is 0 for what is not repaired.
-    Exponential { rate: f64, repair_rate: f64 },
-    Weibull { shape: f64, scale: f64 },
+    Exponential {
+        rate: f64,
+        repair_rate: f64,
+    },
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
     /// Only the probability at the mission time is known.
     Other,
 }

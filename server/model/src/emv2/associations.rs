@@ -17,7 +17,7 @@ use crate::builder::When;
 pub(super) struct Association<'db> {
     /// The component in whose text it stands.
     context: usize,
-pub(super) from: Declaration<'db>,
+    pub(super) from: Declaration<'db>,
     /// Higher for an outer component, and for a newer classifier.
     pub(super) level: usize,
     /// Whether it picks some elements of an array.
@@ -134,10 +134,10 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let (last, before) = association.element.split_last()?;
         (path_key(before.iter().copied()) == *element).then_some(())?;
         self.type_named(component, association.from, last)
-        }
+    }
 
-        /// The types of a name at the end of a path after `applies to`.
-        pub(super) fn type_named(&self, component: usize, from: Declaration<'db>, name: &Name) -> Option<Vec<Token<'db>>> {
+    /// The types of a name at the end of a path after `applies to`.
+    pub(super) fn type_named(&self, component: usize, from: Declaration<'db>, name: &Name) -> Option<Vec<Token<'db>>> {
         let db = self.builder.db;
         let written = Some(vec![vec![Qualified { package: None, name: name.clone(), rest: Vec::new() }]]);
         let own = self.builder.instance.components[component].classifier;

@@ -31,20 +31,20 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 self.shown(point, &point.name, |this, it| value.tokens.is_empty() || this.overlaps(it, &value.tokens))
             })),
             Budgeted::State(key) => self.in_typed_state(*component, key, &value.tokens),
-}
-}
+        }
+    }
 
-/// When a component is in a declared state with one of some types, or with any if none is given.
-pub(super) fn in_typed_state(&self, component: usize, key: &Key, tokens: &[Token<'db>]) -> When {
-    let part = &self.parts[component];
-    let is_meant = |&index: &usize| {
-        let state = &part.states[index];
-        state.state == *key && (tokens.is_empty() || state.tokens.iter().any(|it| self.overlaps(it, tokens)))
-    };
-    part.machine.map_or(Condition::FALSE, |it| self.builder.in_states(it, (0..part.states.len()).filter(is_meant)))
-}
+    /// When a component is in a declared state with one of some types, or with any if none is given.
+    pub(super) fn in_typed_state(&self, component: usize, key: &Key, tokens: &[Token<'db>]) -> When {
+        let part = &self.parts[component];
+        let is_meant = |&index: &usize| {
+            let state = &part.states[index];
+            state.state == *key && (tokens.is_empty() || state.tokens.iter().any(|it| self.overlaps(it, tokens)))
+        };
+        part.machine.map_or(Condition::FALSE, |it| self.builder.in_states(it, (0..part.states.len()).filter(is_meant)))
+    }
 
-pub(super) fn add_budgets(&mut self) {
+    pub(super) fn add_budgets(&mut self) {
         for pending in std::mem::take(&mut self.budgets) {
             let condition = self.condition_of_budget(&pending).and(pending.value.modes.clone());
             let name = self.element_name(pending.component, &pending.value.name, &pending.value.tokens);

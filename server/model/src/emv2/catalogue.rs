@@ -23,7 +23,8 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         if !self.is_cataloguing() {
             return;
         }
-        let (name, own) = (self.element_name(component, &event.name, &event.tokens), &self.builder.instance.components[component]);
+        let (name, own) =
+            (self.element_name(component, &event.name, &event.tokens), &self.builder.instance.components[component]);
         let span = if event.name.span.file().is_builtin(self.builder.db) { own.span } else { event.name.span };
         let Some(catalogue) = &mut self.builder.out.catalogue else { return };
         let (component, occurrence) = (own.path.clone(), event.occurrence.clone());
@@ -36,7 +37,9 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         if event.is_repair {
             catalogue.repairs.insert(name.clone());
         } else {
-            event.occurrence.get_or_insert(Occurrence { distribution: Distribution::Poisson(Expression::from(1)), span });
+            event
+                .occurrence
+                .get_or_insert(Occurrence { distribution: Distribution::Poisson(Expression::from(1)), span });
         }
         event.listed = Some(Name::new(name, event.name.span));
     }
@@ -78,7 +81,8 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         }
         let is_silent = |component: usize| {
             let has_value = self.parts[component].associations.iter().any(|it| it.property.name.name.is(OCCURRENCE));
-            !has_value && [RuleKind::Transition, RuleKind::Composite].iter().all(|&it| self.rules(component, it).is_empty())
+            !has_value
+                && [RuleKind::Transition, RuleKind::Composite].iter().all(|&it| self.rules(component, it).is_empty())
         };
         read.retain(|&(component, _)| is_silent(component));
         self.undeveloped = read;
@@ -99,7 +103,9 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
     }
 
     pub(super) fn note_sighting(&mut self, point: &Point, arrival: &Arrival<'db>, fate: Fate) {
-        let Some(name) = self.is_cataloguing().then(|| self.point_name(point, &arrival.token)).flatten() else { return };
+        let Some(name) = self.is_cataloguing().then(|| self.point_name(point, &arrival.token)).flatten() else {
+            return;
+        };
         let component: SmolStr = self.builder.instance.components[point.component].path.clone();
         let (signal, active, is_out) = (arrival.signal, arrival.active.clone(), point.is_out);
         let sighting = Sighting { signal, active, component, name: name.text, is_out, fate };
@@ -112,7 +118,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         for (point, arrivals) in sent.map(|(point, all)| (point.clone(), all.clone())).collect::<Vec<_>>() {
             for arrival in arrivals {
                 let is_wired = self.wires.contains_key(&point) || self.own_wires.contains_key(&point);
- let fate = match is_wired {
+                let fate = match is_wired {
                     _ if self.read.contains(&point) => Fate::Read,
                     true => Fate::GoesOn,
                     false => Fate::Open,

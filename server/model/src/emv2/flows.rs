@@ -29,8 +29,10 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 let what = format!("errors take more than {MOST_ARRIVALS} ways through this system");
                 return self.builder.out.findings.report(limit::fixed(self.builder.out.model.root.span, &what));
             }
-            if point.is_out { arrival.hops.extend(self.hop_at(&point, &arrival.token)); }
-let own_wires = self.own_wires.get(&point).filter(|_| arrival.is_own);
+            if point.is_out {
+                arrival.hops.extend(self.hop_at(&point, &arrival.token));
+            }
+            let own_wires = self.own_wires.get(&point).filter(|_| arrival.is_own);
             let wires: Vec<Wire> = self.wires.get(&point).into_iter().chain(own_wires).flatten().cloned().collect();
             for wire in wires {
                 pending.extend(self.carried(&point, &wire, &arrival).into_iter().map(|it| (wire.to.clone(), it)));
@@ -53,8 +55,9 @@ let own_wires = self.own_wires.get(&point).filter(|_| arrival.is_own);
     /// What an arrival is at the far end of a wire.
     fn carried(&mut self, from: &Point, wire: &Wire<'db>, arrival: &Arrival<'db>) -> Vec<Arrival<'db>> {
         let passed = wire.exits.iter().filter(|it| **it != wire.to && *it != from);
-let passed: Vec<_> = passed.filter_map(|it| self.hop_at(it, &arrival.token)).collect();
-let moved = Arrival { hops: [&arrival.hops[..], &wire.hops, &passed].concat(),
+        let passed: Vec<_> = passed.filter_map(|it| self.hop_at(it, &arrival.token)).collect();
+        let moved = Arrival {
+            hops: [&arrival.hops[..], &wire.hops, &passed].concat(),
             active: arrival.active.and_new(&wire.active).and_new(&self.gets_out(from, &arrival.token, &wire.exits)),
             port: wire.port.clone(),
             is_own: false,

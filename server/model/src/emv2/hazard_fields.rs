@@ -10,11 +10,35 @@ const SETS: [&str; 3] = ["EMV2", "ARP4761", "MILSTD882"];
 
 /// AADL ignores case, so one field has many spellings. A table needs one.
 const NAMES: [&str; 30] = [
-    "Hazards", "CrossReference", "HazardTitle", "Description", "Failure", "FailureEffect", "Phases", "Environment",
-    "Mishap", "FailureCondition", "Risk", "Severity", "Likelihood", "Probability", "TargetSeverity", "TargetLikelihood",
-    "DevelopmentAssuranceLevel", "VerificationMethod", "SafetyReport", "Comment", "FailureConditionClassification",
-    "QualitativeProbability", "QuantitativeProbability", "QualitativeProbabilityObjective",
-    "QuantitativeProbabilityObjective", "SeverityLevel", "SeverityCategory", "ProbabilityLevel", "TargetSeverityLevel",
+    "Hazards",
+    "CrossReference",
+    "HazardTitle",
+    "Description",
+    "Failure",
+    "FailureEffect",
+    "Phases",
+    "Environment",
+    "Mishap",
+    "FailureCondition",
+    "Risk",
+    "Severity",
+    "Likelihood",
+    "Probability",
+    "TargetSeverity",
+    "TargetLikelihood",
+    "DevelopmentAssuranceLevel",
+    "VerificationMethod",
+    "SafetyReport",
+    "Comment",
+    "FailureConditionClassification",
+    "QualitativeProbability",
+    "QuantitativeProbability",
+    "QualitativeProbabilityObjective",
+    "QuantitativeProbabilityObjective",
+    "SeverityLevel",
+    "SeverityCategory",
+    "ProbabilityLevel",
+    "TargetSeverityLevel",
     "TargetProbabilityLevel",
 ];
 
@@ -41,8 +65,11 @@ pub(super) fn is_about_hazards(property: &Property) -> bool {
 fn text(db: &Db, from: Declaration, term: &Term, depth: usize) -> String {
     const DEEPEST: usize = 8;
     let is_label = matches!(&term.value, Value::Named(it) if it.package.as_ref().is_some_and(|set| SETS.contains(&spelt(&set.text, &SETS))));
-    let (from, value, is_negated) = if is_label { (from, term, false) } else { scope::follow_constants(db, from, term) };
-    let joined = |terms: &[Term], between: &str| terms.iter().map(|it| text(db, from, it, depth + 1)).collect::<Vec<_>>().join(between);
+    let (from, value, is_negated) =
+        if is_label { (from, term, false) } else { scope::follow_constants(db, from, term) };
+    let joined = |terms: &[Term], between: &str| {
+        terms.iter().map(|it| text(db, from, it, depth + 1)).collect::<Vec<_>>().join(between)
+    };
     match &value.value {
         _ if depth > DEEPEST => String::new(),
         Value::Number(digits, unit) => {
@@ -56,9 +83,11 @@ fn text(db: &Db, from: Declaration, term: &Term, depth: usize) -> String {
         }
         Value::List(terms) | Value::Other(terms) => joined(terms, ", "),
         Value::Range(terms) => joined(terms, " .. "),
-        Value::Record(fields) => {
-            fields.iter().map(|(name, it)| format!("{name}: {}", text(db, from, it, depth + 1))).collect::<Vec<_>>().join("; ")
-        }
+        Value::Record(fields) => fields
+            .iter()
+            .map(|(name, it)| format!("{name}: {}", text(db, from, it, depth + 1)))
+            .collect::<Vec<_>>()
+            .join("; "),
         Value::Reference(path) => path.segments.iter().map(|it| it.name.text.as_str()).collect::<Vec<_>>().join("."),
     }
 }

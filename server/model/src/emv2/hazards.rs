@@ -26,7 +26,11 @@ impl Entry<'_> {
     }
 }
 
-fn records<'db>(db: &'db faultnet_hir::db::Db, from: Declaration<'db>, term: &'db Term) -> Vec<(Declaration<'db>, &'db Term)> {
+fn records<'db>(
+    db: &'db faultnet_hir::db::Db,
+    from: Declaration<'db>,
+    term: &'db Term,
+) -> Vec<(Declaration<'db>, &'db Term)> {
     let (from, term, _) = scope::follow_constants(db, from, term);
     match &term.value {
         Value::List(terms) => {
@@ -51,7 +55,9 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let mut types = IndexSet::new();
         for owned @ (from, item) in self.items(component) {
             let tokens = match &item.kind {
-                ItemKind::Source { out, .. } => self.targets(component, owned, out).into_iter().flat_map(|(_, it)| it).collect(),
+                ItemKind::Source { out, .. } => {
+                    self.targets(component, owned, out).into_iter().flat_map(|(_, it)| it).collect()
+                }
                 ItemKind::Event { types, .. } => self.tokens(from, types),
                 _ => continue,
             };
@@ -94,11 +100,19 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             unaimed[component].push(Entry { from, property, element: Vec::new() });
         }
         for (component, unaimed) in unaimed.into_iter().enumerate() {
-            let (loose, listed): (Vec<_>, Vec<_>) = self.entries(component, unaimed).into_iter().partition(|it| is_loose(it.property));
+            let (loose, listed): (Vec<_>, Vec<_>) =
+                self.entries(component, unaimed).into_iter().partition(|it| is_loose(it.property));
             for entry in &listed {
-                for (from, record) in entry.property.values.iter().flat_map(|(it, _)| records(self.builder.db, entry.from, it)).collect::<Vec<_>>() {
+                for (from, record) in entry
+                    .property
+                    .values
+                    .iter()
+                    .flat_map(|(it, _)| records(self.builder.db, entry.from, it))
+                    .collect::<Vec<_>>()
+                {
                     let Value::Record(written) = &record.value else { continue };
-                    let fields = written.iter().map(|(name, term)| field(self.builder.db, from, &name.text, term)).collect();
+                    let fields =
+                        written.iter().map(|(name, term)| field(self.builder.db, from, &name.text, term)).collect();
                     // The first field is where a reader looks, and a whole record is too much to underline.
                     let span = record.field("hazardtitle").or(written.first().map(|(_, it)| it)).unwrap_or(record).span;
                     self.add_hazard(component, entry, fields, &loose, span);
@@ -115,12 +129,21 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
     }
 
     /// A loose severity or likelihood fills in what the record lacks. The one on the most exact element counts.
-    fn add_hazard(&mut self, component: usize, entry: &Entry<'db>, mut fields: Vec<HazardField>, loose: &[Entry<'db>], span: Span) {
+    fn add_hazard(
+        &mut self,
+        component: usize,
+        entry: &Entry<'db>,
+        mut fields: Vec<HazardField>,
+        loose: &[Entry<'db>],
+        span: Span,
+    ) {
         let mut fitting: Vec<&Entry> = loose.iter().filter(|it| covers(it, entry)).collect();
         fitting.sort_by_key(|it| std::cmp::Reverse(it.element.len()));
         for other in fitting {
             let name = &other.property.name.name.text;
-            if let (Some((term, _)), false) = (other.property.values.first(), fields.iter().any(|it| it.name.eq_ignore_ascii_case(name))) {
+            if let (Some((term, _)), false) =
+                (other.property.values.first(), fields.iter().any(|it| it.name.eq_ignore_ascii_case(name)))
+            {
                 fields.push(field(self.builder.db, other.from, name, term));
             }
         }
@@ -144,7 +167,8 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         if !before.is_empty() {
             return self.item_holds(component, &path_key(before), &tokens);
         }
-        let sent: Vec<When> = self.points(component, &[], true).iter().map(|it| self.shown_among(it, &tokens)).collect();
+        let sent: Vec<When> =
+            self.points(component, &[], true).iter().map(|it| self.shown_among(it, &tokens)).collect();
         Some(Condition::any(sent.into_iter().chain([self.events_occur(component, None, &tokens)])))
     }
 
@@ -206,13 +230,16 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         named.retain(|(_, item)| item.name.as_ref().is_some_and(|it| it.key == *name));
         let owned @ (owner, item) = named.iter().rfind(|(_, it)| it.kind.is_out()).or(named.last()).copied()?;
         let shown_at = |this: &mut Self, points: Vec<(Point, Vec<Token<'db>>)>| {
-            let each = points.iter().map(|(point, own)| this.shown_among(point, if tokens.is_empty() { own } else { tokens }));
+            let each =
+                points.iter().map(|(point, own)| this.shown_among(point, if tokens.is_empty() { own } else { tokens }));
             Condition::any(each)
         };
         Some(match &item.kind {
             ItemKind::State { .. } => self.in_typed_state(component, name, tokens),
             ItemKind::Event { .. } => self.events_occur(component, Some(name), tokens),
-            ItemKind::Propagation { is_out, .. } => self.shown_among(&Point { component, name: name.clone(), is_out: *is_out }, tokens),
+            ItemKind::Propagation { is_out, .. } => {
+                self.shown_among(&Point { component, name: name.clone(), is_out: *is_out }, tokens)
+            }
             ItemKind::Source { .. } | ItemKind::ConnectionSource { .. } => self.source_holds(component, owned, tokens),
             ItemKind::Flow { .. } => {
                 let made = self.made_by_path(component, owned);
@@ -224,7 +251,8 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 shown_at(self, points.into_iter().map(|it| (it, taken.clone())).collect())
             }
             ItemKind::Rule(RuleKind::Outgoing | RuleKind::Detection, _) => {
-                let own = self.undefined.iter().filter(|(_, sender, (_, it))| *sender == component && it.span == item.span);
+                let own =
+                    self.undefined.iter().filter(|(_, sender, (_, it))| *sender == component && it.span == item.span);
                 Condition::any(own.map(|&(signal, ..)| Atom::signal(signal)))
             }
             _ => return None,

@@ -41,13 +41,15 @@ pub(super) struct BasicEvent<'db> {
     pub(super) is_of_type: bool,
     /// The ports and mode transitions that begin a repair.
     pub(super) initiators: &'db [Vec<Name>],
-/// Its name in the cut sets, if it is lowered for those.
-pub(super) listed: Option<Name>,
+    /// Its name in the cut sets, if it is lowered for those.
+    pub(super) listed: Option<Name>,
 }
 
 impl BasicEvent<'_> {
-/// What its moves are called.
-pub(super) fn label(&self) -> &Name { self.listed.as_ref().unwrap_or(&self.name) }
+    /// What its moves are called.
+    pub(super) fn label(&self) -> &Name {
+        self.listed.as_ref().unwrap_or(&self.name)
+    }
 
     /// One with no type and no value, that can occur in every mode.
     pub(super) fn plain(name: &Name) -> Self {
@@ -59,7 +61,10 @@ pub(super) fn label(&self) -> &Name { self.listed.as_ref().unwrap_or(&self.name)
             duration,
             modes: Condition::TRUE,
             is_repair,
-            is_of_type, initiators, listed: None }
+            is_of_type,
+            initiators,
+            listed: None,
+        }
     }
 }
 
@@ -216,7 +221,17 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let event = |(valuation, tokens): (Valuation, _)| {
             let Valuation { occurrence, duration, modes, is_of_type, .. } = valuation;
             let (name, is_repair) = (element.name.clone(), element.is_repair);
-            BasicEvent { name, tokens, occurrence, duration, modes, is_repair, is_of_type, initiators: &[], listed: None }
+            BasicEvent {
+                name,
+                tokens,
+                occurrence,
+                duration,
+                modes,
+                is_repair,
+                is_of_type,
+                initiators: &[],
+                listed: None,
+            }
         };
         groups.into_iter().map(event).collect()
     }
@@ -238,13 +253,15 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 self.builder.assume(name.span, format!("`{name}` of `{label}` brings {types} all at once"));
             }
             self.catalogue(component, &mut event, Origin::Own);
-self.parts[component].events.extend((!event.modes.is_false()).then_some(event));
+            self.parts[component].events.extend((!event.modes.is_false()).then_some(event));
         }
     }
 
     pub(super) fn report_unused_values(&mut self) {
         let aimed = self.parts.iter().flat_map(|it| &it.associations).map(|it| it.property);
-        let unused = aimed.chain(self.unaimed.iter().map(|&(_, _, property)| property)).filter(|it| !self.consumed.contains(&it.span));
+        let unused = aimed
+            .chain(self.unaimed.iter().map(|&(_, _, property)| property))
+            .filter(|it| !self.consumed.contains(&it.span));
         let with_reason = |property: &Property| {
             let (_, reason) = QUANTITIES.iter().find(|(name, _)| property.name.name.is(name))?;
             let is_unaimed = property.applies_to.is_empty();

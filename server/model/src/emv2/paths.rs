@@ -124,8 +124,8 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                     .diagnostics
                     .extend(invalid_occurrence::check_value(&occurrence, &Default::default()));
                 let mut event = BasicEvent { occurrence: Some(occurrence.clone()), ..BasicEvent::plain(path) };
-self.catalogue(component, &mut event, Origin::Own);
-let recorder = self.add_recorder(component, &event, &occurrence, Window::default());
+                self.catalogue(component, &mut event, Origin::Own);
+                let recorder = self.add_recorder(component, &event, &occurrence, Window::default());
                 self.path_draws.insert(key.clone(), PathDraw { recorder, tokens: Vec::new() });
             }
             let draw = &mut self.path_draws[&key];
@@ -257,7 +257,7 @@ let recorder = self.add_recorder(component, &event, &occurrence, Window::default
             }
         }
         let (is_read, is_sunk) = (is_used, !sinks.is_empty());
-is_used |= is_sunk;
+        is_used |= is_sunk;
         let (absorbed, mut passed) = (Condition::any(sinks), self.passed_by_default(point, arrival));
         is_used |= !passed.is_empty();
         for owned @ (owner, item) in items {
@@ -272,17 +272,19 @@ is_used |= is_sunk;
         }
         let is_passage =
             self.wires.contains_key(point) || !self.builder.instance.components[component].children.is_empty();
-        let goes_on = !passed.is_empty() || self.wires.contains_key(point) || arrival.is_own && self.own_wires.contains_key(point);
-let fate = match () {
-    _ if is_read => Fate::Read,
-    _ if goes_on => Fate::GoesOn,
-    _ if is_sunk => Fate::Sunk,
-    _ if is_used => Fate::Read,
-    _ if is_passage => Fate::GoesOn,
-    _ => Fate::Unhandled,
-};
-self.note_sighting(point, arrival, fate);
-if let Some((_, declared)) = self.declaration(point).filter(|_| !is_used && !is_passage) {
+        let goes_on = !passed.is_empty()
+            || self.wires.contains_key(point)
+            || arrival.is_own && self.own_wires.contains_key(point);
+        let fate = match () {
+            _ if is_read => Fate::Read,
+            _ if goes_on => Fate::GoesOn,
+            _ if is_sunk => Fate::Sunk,
+            _ if is_used => Fate::Read,
+            _ if is_passage => Fate::GoesOn,
+            _ => Fate::Unhandled,
+        };
+        self.note_sighting(point, arrival, fate);
+        if let Some((_, declared)) = self.declaration(point).filter(|_| !is_used && !is_passage) {
             let (label, types) = (self.label(component), self.type_names(std::slice::from_ref(token)));
             self.builder
                 .assume(declared.span, format!("`{label}` absorbs {types}, which no flow and no condition mentions"));

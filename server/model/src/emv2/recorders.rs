@@ -81,10 +81,12 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let (occurred, whole) = (WAITING + 1, Some(Expression::from(1)));
         let spared = occurrence.probability().map(|_| self.add_state(machine, "Spared"));
         let begun = event.duration.as_ref().map_or(occurred, |_| self.add_state(machine, "Underway"));
-        let mut moves =
-            vec![self.event_outcome(component, event.label(), occurrence, whole.clone()).into_move(WAITING, begun, span)];
+        let mut moves = vec![
+            self.event_outcome(component, event.label(), occurrence, whole.clone()).into_move(WAITING, begun, span),
+        ];
         moves.extend(
-            spared.map(|to| self.event_outcome(component, event.label(), occurrence, None).into_move(WAITING, to, span)),
+            spared
+                .map(|to| self.event_outcome(component, event.label(), occurrence, None).into_move(WAITING, to, span)),
         );
         let ending = event.duration.iter().map(|it| self.event_outcome(component, event.label(), it, whole.clone()));
         moves.extend(ending.map(|it| it.into_move(begun, occurred, span)));

@@ -29,9 +29,16 @@ struct OpenSource<'db> {
 
 impl<'db> Emv2Lowering<'_, '_, 'db> {
     /// Shows the types at their points from when the event occurs. With no value, only a safety assessment has it.
-    fn add_cause(&mut self, component: usize, event: &BasicEvent<'db>, targets: &Targets<'db>, span: Span, origin: Origin) {
-let event = &mut event.clone();
-self.catalogue(component, event, origin);
+    fn add_cause(
+        &mut self,
+        component: usize,
+        event: &BasicEvent<'db>,
+        targets: &Targets<'db>,
+        span: Span,
+        origin: Origin,
+    ) {
+        let event = &mut event.clone();
+        self.catalogue(component, event, origin);
         let Some(occurrence) = &event.occurrence else { return };
         let recorder = self.add_recorder(component, event, occurrence, Window::default());
         self.builder.out.model.machines[recorder.machine].kind = MachineKind::ErrorModel;
@@ -79,15 +86,15 @@ self.catalogue(component, event, origin);
             let targets = if is_by_fault { source.targets.clone() } else { self.narrowed(&source.targets, &event) };
             if is_by_fault && event.occurrence.is_none() {
                 self.never_happens(component, &event);
-self.add_cause(component, &event, &targets, item.span, Origin::Own);
-return None;
+                self.add_cause(component, &event, &targets, item.span, Origin::Own);
+                return None;
             }
             Some((event, targets))
         };
         events.into_iter().filter_map(cause).collect()
     }
 
-pub(super) fn connection_targets(
+    pub(super) fn connection_targets(
         &mut self,
         component: usize,
         (from, item): OwnedItem<'db>,
@@ -168,10 +175,12 @@ pub(super) fn connection_targets(
         for source in open.iter().filter(|source| source.targets.iter().any(|(_, tokens)| !tokens.is_empty())) {
             for (event, targets) in self.causes_of_source(component, source, TypeValues::Count) {
                 if event.occurrence.is_none() {
-    if self.is_summary(component, &targets) { continue; }
-    self.never_happens(component, &event);
-}
-self.add_cause(component, &event, &targets, source.owned.item().span, Origin::Own);
+                    if self.is_summary(component, &targets) {
+                        continue;
+                    }
+                    self.never_happens(component, &event);
+                }
+                self.add_cause(component, &event, &targets, source.owned.item().span, Origin::Own);
             }
         }
     }
@@ -213,7 +222,7 @@ self.add_cause(component, &event, &targets, source.owned.item().span, Origin::Ow
             }
             let span = source.map_or(item.span, |it| it.owned.item().span);
             let origin = if source.is_some() { Origin::Own } else { Origin::Undeveloped };
-event.name = source.map_or(event.name, |it| it.name.clone());
+            event.name = source.map_or(event.name, |it| it.name.clone());
             self.add_cause(component, &event, &vec![(point.clone(), event.tokens.clone())], span, origin);
             covered.extend(event.tokens);
         }
@@ -251,7 +260,9 @@ event.name = source.map_or(event.name, |it| it.name.clone());
                         point.component,
                         &event,
                         &vec![(point.clone(), event.tokens.clone())],
-                        event.name.span, Origin::Outside);
+                        event.name.span,
+                        Origin::Outside,
+                    );
                     self.open.insert(point.clone());
                     arriving.extend(event.tokens);
                 }
@@ -264,7 +275,7 @@ event.name = source.map_or(event.name, |it| it.name.clone());
             let is_valued_inside = inner.any(|tokens| event.tokens.iter().any(|it| self.overlaps(it, tokens)));
             if !is_valued_inside {
                 self.list_unvalued(0, &event);
-self.add_cause(0, &event, &vec![(point, event.tokens.clone())], event.name.span, Origin::Outside);
+                self.add_cause(0, &event, &vec![(point, event.tokens.clone())], event.name.span, Origin::Outside);
             }
         }
     }

@@ -85,11 +85,11 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         for owned @ (_, item) in self.items(component).into_iter().filter(|(_, it)| it.kind.is_state()) {
             let Some(name) = item.name.as_ref().filter(|it| it.key != initial) else { continue };
             let mut values = self.values_of(component, owned);
-if values.is_empty() && self.undeveloped.contains(&(component, name.key.clone())) {
-    let tokens = self.tokens(owned.owner(), item.kind.declared_types());
-    values.push(BasicEvent { tokens, ..BasicEvent::plain(name) });
-}
-for mut value in values {
+            if values.is_empty() && self.undeveloped.contains(&(component, name.key.clone())) {
+                let tokens = self.tokens(owned.owner(), item.kind.declared_types());
+                values.push(BasicEvent { tokens, ..BasicEvent::plain(name) });
+            }
+            for mut value in values {
                 if self.is_spelt_out(component, &name.key, &value.tokens) {
                     self.note_budget(component, value, Budgeted::State(name.key.clone()));
                     continue;
@@ -97,7 +97,7 @@ for mut value in values {
                 let to =
                     self.state_index(component, TypedState { state: name.key.clone(), tokens: value.tokens.clone() });
                 self.catalogue(component, &mut value, Origin::Undeveloped);
-self.parts[component].valued_states.push(name.key.clone());
+                self.parts[component].valued_states.push(name.key.clone());
                 let (events, branches) = (&mut self.parts[component].events, vec![(to, Expression::from(1))]);
                 steps.push(Step {
                     owned,

@@ -75,16 +75,18 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let needed = readers.iter().filter(|(_, steps)| !steps.iter().all(is_explained)).map(|((_, event), _)| *event);
         let needed: BTreeSet<usize> = needed.chain(remembered.iter().copied()).collect();
         for event in (0..part.events.len()).filter(|_| self.builder.out.catalogue.is_some()).collect::<Vec<_>>() {
-    let mut steps = readers.iter().filter(|((_, it), _)| *it == event).flat_map(|(_, steps)| steps).peekable();
-    let leads_back = |step: &&Step| step.from != 0 && step.branches.iter().all(|(to, _)| *to == 0);
-    match steps.peek().copied() {
-        Some(_) if !remembered.contains(&event) && steps.all(leads_back) => self.count_as_repair(component, event),
-        Some(_) if !needed.contains(&event) => self.withdraw_stand_in(component, event),
-        _ => {}
-    }
-}
-let part = &self.parts[component];
-let has_repair = self.builder.interpretation != Interpretation::AsProbabilities;
+            let mut steps = readers.iter().filter(|((_, it), _)| *it == event).flat_map(|(_, steps)| steps).peekable();
+            let leads_back = |step: &&Step| step.from != 0 && step.branches.iter().all(|(to, _)| *to == 0);
+            match steps.peek().copied() {
+                Some(_) if !remembered.contains(&event) && steps.all(leads_back) => {
+                    self.count_as_repair(component, event)
+                }
+                Some(_) if !needed.contains(&event) => self.withdraw_stand_in(component, event),
+                _ => {}
+            }
+        }
+        let part = &self.parts[component];
+        let has_repair = self.builder.interpretation != Interpretation::AsProbabilities;
         let events = needed.into_iter().map(|it| part.events[it].clone());
         for event in events.filter(|it| it.occurrence.is_none() && (has_repair || !it.is_repair)).collect::<Vec<_>>() {
             if composite.is_empty() {

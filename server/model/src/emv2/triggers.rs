@@ -194,10 +194,10 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         let values = self.values(component, name.name.key.as_str(), &elements, None, TypeValues::Skip);
         if self.simplified(Condition::any(values.iter().map(|it| it.modes.clone()))) != Condition::TRUE {
             if self.is_cataloguing() {
-    // Only an event with no value can fire the transition, so it is enough that the branch can be taken.
-    return Some(vec![(Expression::from(1) / Expression::from(1000), Condition::TRUE)]);
-}
-if !is_needed {
+                // Only an event with no value can fire the transition, so it is enough that the branch can be taken.
+                return Some(vec![(Expression::from(1) / Expression::from(1000), Condition::TRUE)]);
+            }
+            if !is_needed {
                 // The transition never fires, so any weight will do.
                 return Some(vec![(Expression::from(0), Condition::TRUE)]);
             }
