@@ -4,6 +4,7 @@
 //! if it can be. What is coupled throughout is one chain again, of the part that matters, or else is bounded.
 
 mod bounded;
+mod chances;
 mod components;
 mod in_modules;
 

@@ -72,6 +72,12 @@ impl NetView {
         })
     }
 
+    /// The net of a model as it is, with no earlier iteration to compare with.
+    pub(crate) fn alone(evaluation: Evaluation) -> Result<NetView, Vec<Diagnostic>> {
+        let net = evaluation.net()?;
+        Ok(NetView { plain: PlainNet::new(&net), evaluation, net, since: FxHashMap::default(), removed: Vec::new() })
+    }
+
     /// The view of the iteration with this number, or of the last.
     pub fn new(
         iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,

@@ -1,39 +1,33 @@
 //! The safety assessment: fault tree, minimal cut sets, FMEA and FHA, all from one model.
 
+mod cut_sets;
+mod fha;
+mod figure;
+mod findings;
+mod fmea;
+mod objectives;
+mod report;
 mod results;
+mod top;
+mod tree;
+mod work;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use faultnet_logic::{Law, NodeKind, TreeNode};
 use faultnet_markov::Control;
 use faultnet_model::Root;
+use faultnet_model::dependability::CausalModel;
 use faultnet_model::diagnostics::Diagnostic;
 
+pub use self::objectives::Objectives;
 pub use self::results::{
-    Count, CutSet, CutSets, End, EndKind, FailureMode, FaultTree, Fha, Fmea, HazardRow, Heading, Importance, Law,
-    NodeKind, SafetyReport, Source, TopProbability, TreeNode,
+    Count, CutSet, CutSets, End, EndKind, FailureMode, FaultTree, Fha, Fmea, HazardRow, Heading, Importance, Played,
+    SafetyReport, Source, TopProbability,
 };
-use crate::{Evaluation, Snapshot};
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Objectives(BTreeMap<String, f64>);
-
-impl Objectives {
-    /// Sets the most that a severity or a likelihood of `ARP4761` or `MILSTD882` allows per hour. Fails with a whole
-    /// sentence if the standard has no such label, or the limit is not above 0 and at most 1.
-    pub fn set(&mut self, standard: &str, label: &str, per_hour: f64) -> Result<(), String> {
-        self.0.insert(format!("{standard}.{label}"), per_hour);
-        Ok(())
-    }
-}
-
-/// A cut set as a way through a net.
-#[non_exhaustive]
-pub struct Played {
-    /// The net in which every basic event can occur, whether it has a value or not.
-    pub net: crate::NetView,
-    pub trace: crate::Trace,
-}
+use self::work::Work;
+use crate::evaluation::Evaluation;
+use crate::snapshot::Snapshot;
 
 /// What is asked of a safety assessment.
 #[derive(Clone, Debug, Default)]
@@ -51,42 +45,65 @@ pub struct Inquiry {
     pub listed: Option<usize>,
 }
 
+/// One iteration of one root with all its causes. Once made it needs no snapshot.
+///
+/// Each method may take the project's time limit, and fails with no diagnostic if it is cancelled.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Assessment {
     pub evaluation: Evaluation,
+    causal: Arc<CausalModel>,
+    objectives: Arc<Objectives>,
 }
 
 type Assessed<T> = Result<T, Vec<Diagnostic>>;
 
 impl Assessment {
-    pub fn new(_: &Snapshot, _: Root, evaluation: Evaluation, _: Arc<Objectives>) -> Assessed<Assessment> {
-        Ok(Assessment { evaluation })
+    pub fn new(
+        snapshot: &Snapshot,
+        root: Root,
+        evaluation: Evaluation,
+        objectives: Arc<Objectives>,
+    ) -> Assessed<Assessment> {
+        Ok(Assessment { causal: root.causes(snapshot.db(), evaluation.iteration.number)?, evaluation, objectives })
     }
+
     /// The figure of the top alone, which is quick.
-    pub fn probability(&self, _: &Inquiry, _: Control) -> Assessed<TopProbability> {
-        Err(Vec::new())
+    pub fn probability(&self, inquiry: &Inquiry, control: Control) -> Assessed<TopProbability> {
+        Work::run(self, inquiry, control, |work| Ok(work.figure(&work.top()?)?.top))
     }
-    /// The steps by which some events, in their order, bring the top about.
-    pub fn play(&self, _: &Inquiry, _events: &[String], _: Control) -> Assessed<Played> {
-        Err(Vec::new())
+
+    pub fn fault_tree(&self, inquiry: &Inquiry, control: Control) -> Assessed<FaultTree> {
+        Work::run(self, inquiry, control, |work| {
+            let top = work.top()?;
+            work.fault_tree(&top, &work.figure(&top)?)
+        })
     }
+
+    pub fn cut_sets(&self, inquiry: &Inquiry, control: Control) -> Assessed<CutSets> {
+        Work::run(self, inquiry, control, |work| work.cut_sets(&work.top()?, None))
+    }
+
+    pub fn fmea(&self, inquiry: &Inquiry, control: Control) -> Assessed<Fmea> {
+        Work::run(self, inquiry, control, |work| work.fmea(&work.top()?))
+    }
+
+    /// The rows of the inquiry's hazard, or of its component and all inside that, or else all.
+    pub fn fha(&self, inquiry: &Inquiry, control: Control) -> Assessed<Fha> {
+        Work::run(self, inquiry, control, |work| work.fha(&work.chosen_hazards()?))
+    }
+
+    pub fn report(&self, inquiry: &Inquiry, control: Control) -> Assessed<SafetyReport> {
+        Work::run(self, inquiry, control, |work| work.report())
+    }
+
+    /// The steps by which some events, in their order if that will do, bring the top about.
+    pub fn play(&self, inquiry: &Inquiry, events: &[String], control: Control) -> Assessed<Played> {
+        Work::run(self, inquiry, control, |work| work.play(&work.top()?, events))
+    }
+
     /// `objective-missed` and `objective-undecided` at the hazards, for the project's first mission time.
     /// [`Root::may_have_hazards`] tells cheaply whether to ask.
-    pub fn check_objectives(&self, _: Control) -> Vec<Diagnostic> {
-        Vec::new()
-    }
-    pub fn fault_tree(&self, _: &Inquiry, _: Control) -> Assessed<FaultTree> {
-        Err(Vec::new())
-    }
-    pub fn cut_sets(&self, _: &Inquiry, _: Control) -> Assessed<CutSets> {
-        Err(Vec::new())
-    }
-    pub fn fmea(&self, _: &Inquiry, _: Control) -> Assessed<Fmea> {
-        Err(Vec::new())
-    }
-    pub fn fha(&self, _: &Inquiry, _: Control) -> Assessed<Fha> {
-        Err(Vec::new())
-    }
-    pub fn report(&self, _: &Inquiry, _: Control) -> Assessed<SafetyReport> {
-        Err(Vec::new())
+    pub fn check_objectives(&self, control: Control) -> Vec<Diagnostic> {
+        Work::run(self, &Inquiry::default(), control, |work| work.check_objectives()).unwrap_or_default()
     }
 }

@@ -8,6 +8,7 @@ use faultnet_gspn::{Net, transform};
 use faultnet_markov::{Control, ExplicitChain, Failure, Race, StateSpace, Values};
 use rustc_hash::FxHashMap;
 
+use crate::budget::Stop;
 use crate::signature::signature;
 
 /// The kept chains are dropped when they have this many states, machines and words of signature in all.
@@ -36,6 +37,22 @@ pub(crate) struct ModuleChain {
     /// For each machine, its state in each state of the chain.
     pub(crate) states: Vec<Vec<u32>>,
     pub(crate) races: Vec<Race>,
+}
+
+impl Refusal {
+    pub(crate) fn of(net: Net, failure: Failure) -> Refusal {
+        match failure {
+            Failure::TooManyStates | Failure::TooManyOutcomes | Failure::TooMuchMemory => Refusal::TooCoupled,
+            Failure::Cancelled => Refusal::Cancelled,
+            failure => Refusal::Failure(Box::new(net), failure),
+        }
+    }
+}
+
+impl From<Stop> for Refusal {
+    fn from(stop: Stop) -> Refusal {
+        if stop == Stop::Cancelled { Refusal::Cancelled } else { Refusal::TooCoupled }
+    }
 }
 
 impl ModuleChain {
@@ -69,11 +86,7 @@ impl ModuleChain {
             };
         }
         let net = transform(model, parameters).map_err(Refusal::Diagnostic)?;
-        let explored = Arc::new(ModuleChain::explore(&net, parameters, control).map_err(|failure| match failure {
-            Failure::TooManyStates | Failure::TooManyOutcomes | Failure::TooMuchMemory => Refusal::TooCoupled,
-            Failure::Cancelled => Refusal::Cancelled,
-            failure => Refusal::Failure(Box::new(net), failure),
-        })?);
+        let explored = Arc::new(ModuleChain::explore(&net, parameters, control).map_err(|it| Refusal::of(net, it))?);
         let mut kept = kept();
         if kept.size > MOST_KEPT {
             *kept = Kept::default();

@@ -1,8 +1,10 @@
 //! Decision diagrams over independent variables: one for each independent part of a formula.
 
 mod circuit;
+mod conditional;
 mod crossing;
 mod exact;
+mod minimal;
 mod order;
 mod part;
 mod program;
@@ -12,20 +14,17 @@ mod table;
 mod tests;
 mod truncated;
 
-use std::time::Instant;
-
 use faultnet_markov::{Control, Effort, Failure, Missing};
 
 use self::circuit::{Circuit, Source};
+pub(crate) use self::conditional::Given;
 pub(crate) use self::crossing::Flow;
 use self::part::{Part, width};
-use self::table::{Budget, Stop};
 use self::truncated::Truncation;
+use crate::budget::{Budget, MOST_NODES, Stop};
+use crate::families::{Families, Family};
 use crate::formula::{Formula, Formulas};
 
-const MOST_BYTES: usize = 1_500_000_000;
-/// A node with its share of the tables, and of the copies that growing and compacting make.
-const BYTES_PER_NODE: usize = 44;
 /// The shares of the time after which the search for an exact diagram ends, and all work.
 const EXACT_SHARE: f64 = 0.75;
 const WORKING_SHARE: f64 = 0.95;
@@ -46,16 +45,13 @@ impl Diagram {
         effort: Effort,
         control: Control,
     ) -> Result<Diagram, Missing> {
-        let start = Instant::now();
-        let after = |share: f64| start + effort.deadline.saturating_duration_since(start).mul_f64(share);
-        let most_nodes = control.limits.memory.min(MOST_BYTES) / BYTES_PER_NODE;
-        let mut budget = Budget { most_nodes, deadline: Some(after(EXACT_SHARE)), cancelled: control.cancelled };
+        let whole = Budget::new(effort.deadline, control);
+        let (mut budget, end) = (whole.share(EXACT_SHARE), whole.share(WORKING_SHARE).deadline);
         let (mut diagram, mut open) = (Diagram { parts: Vec::new() }, Vec::new());
-        let end = after(WORKING_SHARE);
         for mut circuit in split::independent_parts(formulas, top) {
             diagram.settle_constants(&mut circuit);
             // A small part is done before the budget's clock is read, so a large one cannot starve it.
-            let compiled = Budget { deadline: Some(end), ..budget }.check();
+            let compiled = Budget { deadline: end, ..budget }.check();
             let part = match compiled.and_then(|()| exact::compile(&circuit, budget)) {
                 Ok(part) => part,
                 Err(Stop::Cancelled) => return Err(Missing::Failure(Failure::Cancelled)),
@@ -67,7 +63,7 @@ impl Diagram {
             budget.most_nodes = budget.most_nodes.saturating_sub(part.nodes.len() / 2);
             diagram.parts.push(part);
         }
-        match diagram.narrow(open, laws, effort, Budget { deadline: Some(end), ..budget }) {
+        match diagram.narrow(open, laws, effort, Budget { deadline: end, ..budget }) {
             Err(Stop::Cancelled) => Err(Missing::Failure(Failure::Cancelled)),
             _ => Ok(diagram),
         }
@@ -75,16 +71,24 @@ impl Diagram {
 
     /// The exact diagram, if it has at most `most_nodes` nodes and takes few more to build.
     pub(crate) fn compile_small(formulas: &Formulas, top: Formula, most_nodes: usize) -> Option<Diagram> {
-        let working_nodes = most_nodes.saturating_mul(4).saturating_add(64).min(MOST_BYTES / BYTES_PER_NODE);
+        let working_nodes = most_nodes.saturating_mul(4).saturating_add(64).min(MOST_NODES);
         let budget = Budget { most_nodes: working_nodes, deadline: None, cancelled: Control::unlimited().cancelled };
-        let (mut diagram, mut room) = (Diagram { parts: Vec::new() }, most_nodes);
+        Diagram::compile_within(formulas, top, most_nodes, budget).ok()
+    }
+
+    pub(crate) fn compile_exact(formulas: &Formulas, top: Formula, budget: Budget) -> Result<Diagram, Stop> {
+        Diagram::compile_within(formulas, top, budget.most_nodes, budget)
+    }
+
+    fn compile_within(formulas: &Formulas, top: Formula, mut room: usize, budget: Budget) -> Result<Diagram, Stop> {
+        let mut diagram = Diagram { parts: Vec::new() };
         for mut circuit in split::independent_parts(formulas, top) {
             diagram.settle_constants(&mut circuit);
-            let part = exact::compile(&circuit, budget).ok()?;
-            room = room.checked_sub(part.size())?;
+            let part = exact::compile(&circuit, budget)?;
+            room = room.checked_sub(part.size()).ok_or(Stop::OutOfNodes)?;
             diagram.parts.push(part);
         }
-        Some(diagram)
+        Ok(diagram)
     }
 
     fn settle_constants(&self, circuit: &mut Circuit) {
@@ -135,6 +139,26 @@ impl Diagram {
     /// That the formula fails and that it holds, each as `[low, high]`. Neither is taken from the other.
     pub(crate) fn probability(&self, laws: &[Vec<f64>]) -> [[f64; 2]; 2] {
         part::chances(&self.parts, laws)[self.parts.len() - 1]
+    }
+
+    /// By variable and value, for an exact diagram.
+    pub(crate) fn given(&self, laws: &[Vec<f64>]) -> Vec<Vec<Given>> {
+        conditional::of_variables(&self.parts, laws)
+    }
+
+    /// That the formula of an exact diagram holds. It is quick if most variables have only one possible value.
+    pub(crate) fn sparse_probability(&self, laws: &[&[f64]]) -> f64 {
+        conditional::along_possible_ways(&self.parts, laws)
+    }
+
+    /// The variables that it reads, from the top down.
+    pub(crate) fn variables(&self) -> Vec<usize> {
+        minimal::variables(&self.parts)
+    }
+
+    /// The least sets of at most `most` events that make the formula of an exact diagram hold.
+    pub(crate) fn solutions(&self, needs: &[Vec<Family>], most: u32, families: &mut Families) -> Result<Family, Stop> {
+        minimal::solutions(&self.parts, needs, most, families)
     }
 
     /// The rate at which the formula becomes true. `None` if the diagram is inexact or the work too great.

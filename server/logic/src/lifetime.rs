@@ -89,6 +89,11 @@ impl Delay {
     }
 }
 
+/// The probability that one delay has ended by a time.
+pub(crate) fn ended_by(distribution: &Distribution, parameters: &Parameters, time: f64) -> Option<f64> {
+    Delay::new(distribution, parameters).map(|it| it.law(time)[1])
+}
+
 impl Lifetime {
     /// For a machine that reads nothing, and whose moves all lead from its initial state to states that are not left
     /// and that `are_alike`.

@@ -189,6 +189,18 @@ impl Measurer<'_> {
         Ok((found.mttf, found.reliability))
     }
 
+    /// Only the availabilities, and the reliabilities if they are the same.
+    pub(crate) fn availabilities(&self, times: &[f64], is_permanent: bool) -> Answers {
+        let (mut laws, error) = self.modules.long_run();
+        let availability = self.probability(&laws, error);
+        let at = |&time: &f64| {
+            let availability = self.at(time, &mut laws);
+            let reliability = if is_permanent { availability.clone() } else { both(NEEDS_CHAIN) };
+            AnswersAt { availability, reliability, ..AnswersAt::default() }
+        };
+        Answers { availability, at: times.iter().map(at).collect(), ..Answers::default() }
+    }
+
     /// All measures but the safety. Without `explores`, those that take long are missing.
     pub(crate) fn answers(&self, times: &Times, is_permanent: bool, explores: bool) -> Result<Answers, Failure> {
         let (mut laws, error) = self.modules.long_run();

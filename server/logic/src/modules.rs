@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use faultnet_dependability::Parameters;
+use faultnet_dependability::{Machine, Model, Parameters};
 use faultnet_gspn::{Net, transform};
 use faultnet_markov::{Control, Failure, Race};
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 
 use crate::chains::{ModuleChain, Refusal};
+use crate::classes::{Classes, Leaf};
 use crate::cone::fewest_states;
 use crate::diagram::Flow;
-use crate::formula::{Formula, Formulas, Node};
+use crate::formula::{Formula, Formulas};
 use crate::lifetime::Lifetime;
 use crate::reduction::Reduction;
 use crate::system::System;
@@ -35,9 +35,6 @@ pub(crate) struct Modules {
     pub(crate) races: Vec<(Net, Vec<Race>)>,
 }
 
-/// A leaf of a reduction, with its machine and those of its states in which it holds.
-type Leaf<'a> = (Formula, usize, &'a [usize]);
-
 impl Module {
     pub(crate) fn chain(&self) -> Option<&faultnet_markov::ExplicitChain> {
         if let Behaviour::Chain(it) = &self.behaviour { Some(&it.chain) } else { None }
@@ -49,6 +46,13 @@ impl Module {
         let mut law = vec![0.0; self.classes];
         states.iter().zip(&self.class_of).for_each(|(probability, &class)| law[class] += probability);
         (law, error)
+    }
+
+    /// The probability of each class at a time, or with none in the long run.
+    pub(crate) fn law(&self, time: Option<f64>, control: Control) -> Result<Vec<f64>, Failure> {
+        let (mut law, _) = self.long_run();
+        time.map(|it| self.law_at(it, &mut law, control)).transpose()?;
+        Ok(law)
     }
 
     pub(crate) fn law_at(&self, time: f64, law: &mut [f64], control: Control) -> Result<f64, Failure> {
@@ -80,37 +84,74 @@ impl Module {
     }
 }
 
+impl Behaviour {
+    /// For a machine that reads nothing, and needs no net.
+    fn of_plain(machine: &Machine, leaves: &[Leaf], parameters: &Parameters, control: Control) -> Option<Behaviour> {
+        if !machine.reactions.is_empty() || !machine.mapping.is_empty() || machine.mode_machine.is_some() {
+            return None;
+        }
+        let are_alike = |one, other| leaves.iter().all(|it| it.states.contains(&one) == it.states.contains(&other));
+        let chain = ModuleChain::of_plain(machine, parameters, control).map(|it| Behaviour::Chain(Arc::new(it)));
+        chain.or_else(|| Lifetime::of(machine, parameters, are_alike).map(Behaviour::Lifetime))
+    }
+
+    fn of_net(model: &Model, parameters: &Parameters, control: Control) -> Result<Behaviour, Refusal> {
+        if fewest_states(model) > control.limits.states as f64 {
+            return Err(Refusal::TooCoupled);
+        }
+        ModuleChain::of(model, parameters, control).map(Behaviour::Chain)
+    }
+}
+
+impl Module {
+    fn new(behaviour: Behaviour, classes: &mut Classes) -> Module {
+        let holds = |state: usize, leaf: &Leaf| match &behaviour {
+            Behaviour::Chain(it) => leaf.states.contains(&(it.states[leaf.machine][state] as usize)),
+            Behaviour::Lifetime(it) => leaf.states.contains(&it.states[state]),
+        };
+        let count = if let Behaviour::Chain(it) = &behaviour { it.chain.states() } else { 2 };
+        let class_of = (0..count).map(|state| classes.of(|leaf| holds(state, leaf))).collect();
+        Module { behaviour, class_of, classes: classes.len() }
+    }
+
+    /// A module whose model may be other than the system's. Its new classes are added.
+    pub(crate) fn of_model(
+        model: &Model,
+        classes: &mut Classes,
+        parameters: &Parameters,
+        control: Control,
+    ) -> Result<Module, Refusal> {
+        let plain = match &model.machines[..] {
+            [only] => Behaviour::of_plain(only, &classes.leaves, parameters, control),
+            _ => None,
+        };
+        Ok(Module::new(plain.map_or_else(|| Behaviour::of_net(model, parameters, control), Ok)?, classes))
+    }
+}
+
 impl System {
     fn behaviour(
         &self,
         reduction: &Reduction,
-        group: usize,
-        leaves: &[Leaf],
+        classes: &Classes,
         parameters: &Parameters,
         control: Control,
         races: &mut Vec<(Net, Vec<Race>)>,
     ) -> Result<Behaviour, Refusal> {
-        if let [only] = reduction.groups[group][..] {
+        if let [only] = reduction.groups[classes.group][..] {
             let machine = reduction.unlatched.get(&only).map_or(&self.model.machines[only], |it| &it.machine);
-            let are_alike =
-                |one, other| leaves.iter().all(|(_, _, states)| states.contains(&one) == states.contains(&other));
-            if machine.reactions.is_empty() && machine.mapping.is_empty() && machine.mode_machine.is_none() {
-                if let Some(chain) = ModuleChain::of_plain(machine, parameters, control) {
-                    return Ok(Behaviour::Chain(Arc::new(chain)));
-                } else if let Some(lifetime) = Lifetime::of(machine, parameters, are_alike) {
-                    return Ok(Behaviour::Lifetime(lifetime));
-                }
+            if let Some(behaviour) = Behaviour::of_plain(machine, &classes.leaves, parameters, control) {
+                return Ok(behaviour);
             }
         }
-        let model = self.module(reduction, group).model;
-        if fewest_states(&model) > control.limits.states as f64 {
-            return Err(Refusal::TooCoupled);
-        }
-        let chain = ModuleChain::of(&model, parameters, control)?;
-        if !chain.races.is_empty() {
+        let model = self.module(reduction, classes.group).model;
+        let behaviour = Behaviour::of_net(&model, parameters, control)?;
+        if let Behaviour::Chain(chain) = &behaviour
+            && !chain.races.is_empty()
+        {
             races.push((transform(&model, parameters).map_err(Refusal::Diagnostic)?, chain.races.clone()));
         }
-        Ok(Behaviour::Chain(chain))
+        Ok(behaviour)
     }
 
     /// Each module may have `control.limits.states`.
@@ -120,55 +161,15 @@ impl System {
         parameters: &Parameters,
         control: Control,
     ) -> Result<Modules, Refusal> {
-        let nodes = reduction.formulas.below(reduction.tops.iter().copied());
-        let group_of: FxHashMap<usize, usize> = reduction
-            .groups
-            .iter()
-            .enumerate()
-            .flat_map(|(group, nodes)| nodes.iter().map(move |&it| (it, group)))
-            .collect();
-        let mut leaves: IndexMap<usize, Vec<Leaf>> = IndexMap::new();
-        for &node in &nodes {
-            if let Node::Leaf { variable, values } = reduction.formulas.node(node) {
-                leaves.entry(group_of[variable]).or_default().push((node, *variable, values));
-            }
-        }
-        let mut modules =
-            Modules { all: Vec::new(), formulas: Formulas::default(), tops: Vec::new(), races: Vec::new() };
-        let mut copies: FxHashMap<usize, Formula> = FxHashMap::from_iter([(Formula::FALSE.index(), Formula::FALSE)]);
-        for (&group, leaves) in &leaves {
+        let (mut classes, mut all, mut races) = (reduction.classes(), Vec::new(), Vec::new());
+        for own in &mut classes {
             if control.cancelled.load(std::sync::atomic::Ordering::Relaxed) {
                 return Err(Refusal::Cancelled);
             }
-            let behaviour = self.behaviour(reduction, group, leaves, parameters, control, &mut modules.races)?;
-            let holds = |state: usize, (_, machine, states): &Leaf| match &behaviour {
-                Behaviour::Chain(it) => states
-                    .contains(&(it.states[reduction.groups[group].partition_point(|it| it < machine)][state] as usize)),
-                Behaviour::Lifetime(it) => states.contains(&it.states[state]),
-            };
-            let count = if let Behaviour::Chain(it) = &behaviour { it.chain.states() } else { 2 };
-            let mut classes: IndexSet<Vec<bool>> = IndexSet::new();
-            let class_of = (0..count)
-                .map(|state| classes.insert_full(leaves.iter().map(|it| holds(state, it)).collect()).0)
-                .collect();
-            for (position, (leaf, ..)) in leaves.iter().enumerate() {
-                copies.insert(
-                    leaf.index(),
-                    modules.formulas.among(modules.all.len(), classes.len(), |class| classes[class][position]),
-                );
-            }
-            modules.all.push(Module { behaviour, class_of, classes: classes.len() });
+            all.push(Module::new(self.behaviour(reduction, own, parameters, control, &mut races)?, own));
         }
-        for &node in &nodes {
-            if let Node::AtLeast(count, parts) = reduction.formulas.node(node) {
-                let copy = modules
-                    .formulas
-                    .at_least(*count, parts.iter().map(|it| copies[&it.index()].negated_if(it.is_negated())));
-                copies.insert(node.index(), copy);
-            }
-        }
-        modules.tops = reduction.tops.iter().map(|it| copies[&it.index()].negated_if(it.is_negated())).collect();
-        Ok(modules)
+        let (formulas, tops) = reduction.over_classes(&classes);
+        Ok(Modules { all, formulas, tops, races })
     }
 }
 

@@ -81,6 +81,12 @@ impl Solution {
         self.diagram.is_exact()
     }
 
+    /// The availabilities alone, which are quick, and the reliabilities of a condition that never ends.
+    pub fn availabilities(&self, times: &[f64], effort: Effort, control: Control) -> Answers {
+        let measurer = Measurer { modules: &self.decomposition.modules, diagram: &self.diagram, effort, control };
+        measurer.availabilities(times, self.is_permanent)
+    }
+
     /// All measures but the safety. Without `explores`, those that take long are missing.
     pub fn answers(&self, times: &Times, explores: bool, effort: Effort, control: Control) -> Result<Answers, Failure> {
         let measurer = Measurer { modules: &self.decomposition.modules, diagram: &self.diagram, effort, control };

@@ -16,7 +16,7 @@ const MOST_NODES: usize = 200_000;
 
 impl System {
     /// The parts of a disjunction, and theirs in turn.
-    fn ways(&self, top: Formula) -> Vec<Formula> {
+    pub(crate) fn ways(&self, top: Formula) -> Vec<Formula> {
         let (mut pending, mut ways) = (vec![top], indexmap::IndexSet::new());
         let mut passed = rustc_hash::FxHashSet::default();
         while let Some(next) = pending.pop() {

@@ -116,7 +116,7 @@ impl Settler<'_> {
     }
 
     #[inline(always)]
-    fn fire(&mut self, transition: usize) -> Result<(), Stuck> {
+    pub(crate) fn fire(&mut self, transition: usize) -> Result<(), Stuck> {
         set(&mut self.fired, transition);
         if let Some(log) = &mut self.log {
             log.push(transition);

@@ -24,6 +24,7 @@ mod symmetry;
 mod transient;
 mod validation;
 mod values;
+mod walker;
 
 pub use answers::{Answer, Answers, AnswersAt, Effort, Missing};
 pub use bounds::{
@@ -38,3 +39,4 @@ pub use measures::{Estimate, FirstFailure, Measures, MeasuresAt, Subject, Times}
 pub use solution::{Point, Reductions, Request, Solution, solve};
 pub use validation::{Validation, validate};
 pub use values::Values;
+pub use walker::{Landing, Marking, Walker};

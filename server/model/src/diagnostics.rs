@@ -28,6 +28,8 @@ pub mod missing_parameter;
 pub mod no_failed_state;
 pub mod not_converged;
 pub mod not_quantified;
+pub mod objective_missed;
+pub mod objective_undecided;
 pub(crate) mod overlapping_guards;
 pub mod race;
 pub mod stuck_run;
@@ -60,7 +62,8 @@ codes! {
     in_propagation_from_vanishing_state, timed_from_vanishing_state, activation_from_vanishing_state,
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
-    absorbing_state, incomplete_check, no_failed_state, not_quantified, budget_exceeded, bounded, not_converged, limit,
+    absorbing_state, incomplete_check, no_failed_state, not_quantified, budget_exceeded,
+    objective_missed, objective_undecided, bounded, not_converged, limit,
     type_error, stuck_run,
 }
 

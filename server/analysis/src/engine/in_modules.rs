@@ -61,7 +61,7 @@ impl Engine<'_> {
         Ok(Some(outcome))
     }
 
-    fn diagram(
+    pub(super) fn diagram(
         &mut self,
         condition: &Condition<Atom>,
         parameters: &Parameters,

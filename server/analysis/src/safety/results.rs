@@ -1,11 +1,14 @@
 //! The parts of a safety assessment, in the model's names and in the shape of their JSON.
 
+use faultnet_logic::TreeNode;
 use faultnet_model::Span;
 use faultnet_model::diagnostics::Diagnostic;
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::inspection::Trace;
+use crate::net_view::NetView;
 use crate::results::{Caveat, Results};
 
 /// Says where a span is, in the form that the reader wants.
@@ -54,79 +57,6 @@ pub struct FaultTree {
     pub probability_of_gates: Option<f64>,
     /// The top is the first. Inputs come after all their gates, and a shared node is there once.
     pub nodes: Vec<TreeNode>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct TreeNode {
-    /// For a basic event, its name in the cut sets. Else such as `cpu.Failed`, or empty for a part of a condition.
-    pub name: String,
-    /// In words, such as `cpu is in Failed`.
-    pub label: String,
-    pub kind: NodeKind,
-    /// Positions in [`FaultTree::nodes`].
-    pub inputs: Vec<usize>,
-    /// How many inputs of a vote must hold.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub at_least: Option<usize>,
-    pub probability: Option<f64>,
-    /// For a leaf that has a value.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub law: Option<Law>,
-    /// Leaves with the same number are the outcomes of one draw, so at most one of them holds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub draw: Option<usize>,
-    #[serde(skip)]
-    pub span: Span,
-}
-
-/// The symbols of NUREG-0492.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum NodeKind {
-    /// With one input, it only names what that leads to, and has no gate symbol.
-    Or,
-    And,
-    Vote,
-    /// The inputs must come about from the first to the last.
-    PriorityAnd,
-    /// The first input, under the [`NodeKind::Condition`] that is the second.
-    Inhibit,
-    Not,
-    /// Behaviour that no gate expresses. Any of its inputs, which are its cut sets, can bring it about. It has none
-    /// if they are too many.
-    Behaviour,
-    Basic,
-    /// A basic event from outside the system.
-    External,
-    /// A basic event that is a state or a propagation, of whose causes the model says nothing.
-    Undeveloped,
-    /// A branch that is taken by chance. It is no basic event.
-    Condition,
-    Always,
-    Never,
-}
-
-/// How the probability of a leaf depends on time.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Law {
-    Fixed {
-        probability: f64,
-    },
-    /// `repair_rate` is 0 for what is not repaired.
-    Exponential {
-        rate: f64,
-        repair_rate: f64,
-    },
-    Weibull {
-        shape: f64,
-        scale: f64,
-    },
-    /// Only the probability at the mission time is known.
-    Other,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -294,6 +224,14 @@ pub struct SafetyReport {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// A cut set as a way through a net.
+#[non_exhaustive]
+pub struct Played {
+    /// The net in which every basic event can occur, whether it has a value or not, and nothing is repaired.
+    pub net: NetView,
+    pub trace: Trace,
+}
+
 const EXACT_COUNTS: f64 = (1u64 << 53) as f64;
 
 impl Serialize for Count {
@@ -307,12 +245,6 @@ impl std::fmt::Display for Count {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Count(count) = *self;
         if count <= EXACT_COUNTS { write!(out, "{count}") } else { write!(out, "{count:.6e}") }
-    }
-}
-
-impl NodeKind {
-    pub fn is_basic_event(self) -> bool {
-        matches!(self, NodeKind::Basic | NodeKind::External | NodeKind::Undeveloped)
     }
 }
 

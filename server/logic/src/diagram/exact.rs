@@ -8,7 +8,8 @@ use super::circuit::{Circuit, Literal, index};
 use super::order::Order;
 use super::part::Part;
 use super::program::{Program, Step};
-use super::table::{Budget, Edge, FALSE, Stop, Table};
+use super::table::{Edge, FALSE, Table};
+use crate::budget::{Budget, Stop};
 
 /// Recursion goes as deep as a diagram has levels.
 const STACK_BYTES: usize = 1 << 30;

@@ -51,7 +51,7 @@ pub(super) fn weigh(inputs: &[Input], laws: &[Vec<f64>], chances: &[Chance], end
     }
 }
 
-fn weigh_values(law: &[f64], tested: &[usize], weights: &mut Weights) {
+pub(super) fn weigh_values(law: &[f64], tested: &[usize], weights: &mut Weights) {
     if let (&[no, yes], [1]) = (law, tested) {
         return weights.push([no, yes]);
     }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use super::circuit::{Circuit, Gate, Input, Literal, index, literal};
 use super::order::Order;
-use super::table::{Budget, Edge, FALSE, Stop, TRUE, Table};
+use super::table::{Edge, FALSE, TRUE, Table};
+use crate::budget::{Budget, Stop};
 
 /// An `or` with more parts is joined in pairs, so that no part is walked more than a logarithmic number of times.
 const MOST_IN_A_ROW: usize = 16;

@@ -1,9 +1,7 @@
 //! The nodes of binary decision diagrams with complement edges, and their conjunction.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
-
 use super::circuit::{Literal, index, literal};
+use crate::budget::{Budget, STRIDE, Stop};
 
 /// A node's function, or its negation.
 pub(super) type Edge = Literal;
@@ -11,8 +9,6 @@ pub(super) type Edge = Literal;
 pub(super) const FALSE: Edge = 0;
 pub(super) const TRUE: Edge = 1;
 
-/// The steps between two looks at the clock.
-const STRIDE: u64 = 4096;
 const MOST_CACHED: usize = 1 << 20;
 
 /// Its children are earlier nodes on greater levels, and `low` is never negated.
@@ -25,35 +21,6 @@ pub(super) struct Node {
 
 /// The first node of every diagram.
 pub(super) const TERMINAL: Node = Node { level: u32::MAX, low: FALSE, high: FALSE };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
-    Cancelled,
-    OutOfTime,
-    OutOfNodes,
-    OutOfSteps,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Budget<'a> {
-    pub(super) most_nodes: usize,
-    pub(super) deadline: Option<Instant>,
-    pub(super) cancelled: &'a AtomicBool,
-}
-
-impl Budget<'_> {
-    pub(super) fn check(&self) -> Result<(), Stop> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Stop::Cancelled);
-        }
-        if self.deadline.is_some_and(|it| Instant::now() >= it) { Err(Stop::OutOfTime) } else { Ok(()) }
-    }
-
-    /// Checks once in many turns of a loop.
-    pub(super) fn check_at(&self, turn: usize) -> Result<(), Stop> {
-        if (turn as u64 + 1).is_multiple_of(STRIDE) { self.check() } else { Ok(()) }
-    }
-}
 
 /// After [`Stop::Cancelled`] or [`Stop::OutOfTime`] it is of no more use.
 pub(super) struct Table<'a> {

@@ -8,8 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::order::Order;
-use super::table::Budget;
 use super::{Diagram, Flow, part, split, truncated};
+use crate::budget::Budget;
 use crate::formula::{Formula, Formulas, Node};
 
 struct Case {

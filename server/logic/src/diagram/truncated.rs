@@ -9,7 +9,8 @@ use super::circuit::{Circuit, Literal, index};
 use super::order::Order;
 use super::part::{self, Chance, Part, Weights};
 use super::program::{Program, Step};
-use super::table::{Budget, Edge, FALSE, Stop, Table, branches, plain_and, top_level};
+use super::table::{Edge, FALSE, Table, branches, plain_and, top_level};
+use crate::budget::{Budget, Stop};
 
 const FIRST_THRESHOLD: f64 = 1e-4;
 const LEAST_THRESHOLD: f64 = 1e-300;

@@ -169,7 +169,9 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         }
         let sent: Vec<When> =
             self.points(component, &[], true).iter().map(|it| self.shown_among(it, &tokens)).collect();
-        Some(Condition::any(sent.into_iter().chain([self.events_occur(component, None, &tokens)])))
+        // The memory of an event is a draw of its own, so beside what the event causes it would count twice.
+        let sent = Condition::any(sent);
+        Some(if sent.is_false() { self.events_occur(component, None, &tokens) } else { sent })
     }
 
     /// Its failed states, or else any error at an out propagation.
