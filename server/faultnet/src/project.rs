@@ -10,6 +10,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use config::{CONFIG_FILE, Config};
+use faultnet_analysis::safety::Objectives;
 use faultnet_analysis::{Project, Snapshot};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Database, File};
@@ -116,6 +117,16 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub(crate) fn snapshot(&self) -> Snapshot {
         Snapshot { database: self.database.clone(), projects: self.projects.clone() }
+    }
+
+    /// The configuration of the project that a source file belongs to.
+    pub(crate) fn config(&self, path: &Path) -> Option<&Config> {
+        self.configs.get(&self.snapshot().project(path)?.folder.join(CONFIG_FILE))
+    }
+
+    /// The safety objectives that hold for the systems of a source file.
+    pub(crate) fn objectives(&self, path: &Path) -> Arc<Objectives> {
+        self.config(path).map(|config| config.objectives.clone()).unwrap_or_default()
     }
 
     /// Reads the files that are not known yet, the configuration files above them, and the libraries that those name.

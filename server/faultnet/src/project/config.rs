@@ -4,25 +4,39 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use faultnet_analysis::safety::Objectives;
 use faultnet_analysis::{EffortLimits, Settings, TimeUnit};
 use faultnet_model::dependability::Number;
 use faultnet_model::diagnostics::{CODES, Severity};
 use faultnet_model::{Key, listed, nearest_name};
+use rustc_hash::FxHashSet;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Problem, normalised};
 
 pub(crate) const CONFIG_FILE: &str = "faultnet.toml";
-const KEYS: [&str; 9] =
-    ["root", "libraries", "output", "time_unit", "times", "failed", "parameters", "limits", "diagnostics"];
+const KEYS: [&str; 10] = [
+    "root",
+    "libraries",
+    "output",
+    "time_unit",
+    "times",
+    "failed",
+    "parameters",
+    "limits",
+    "diagnostics",
+    "objectives",
+];
 const LIMITS: [&str; 5] = ["states", "memory_mb", "seconds", "tolerance", "check_states"];
+const STANDARDS: [&str; 2] = ["ARP4761", "MILSTD882"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Config {
     pub(crate) settings: Arc<Settings>,
+    pub(crate) objectives: Arc<Objectives>,
     pub(crate) problems: Vec<Problem>,
     /// Each parameter as it is written, with a problem to report if no model uses it.
     pub(crate) parameter_names: Vec<(String, Problem)>,
@@ -144,6 +158,7 @@ impl Reader<'_> {
                 ("parameters", Some(table)) => table.iter().for_each(|(name, value)| _ = self.parameter(name, value)),
                 ("limits", Some(table)) => table.iter().for_each(|(name, value)| _ = self.limit(name, value)),
                 ("diagnostics", Some(table)) => table.iter().for_each(|(name, value)| _ = self.level(name, value)),
+                ("objectives", Some(table)) => table.iter().for_each(|(name, value)| _ = self.standard(name, value)),
                 (name, _) if KEYS.contains(&name) => {
                     _ = self.expected::<()>(value, &format!("a table, written `[{name}]`"))
                 }
@@ -197,6 +212,29 @@ impl Reader<'_> {
             "tolerance" if EffortLimits::is_tolerance(number) => self.settings.effort.tolerance = number,
             "tolerance" => self.expected(value, EffortLimits::TOLERANCES)?,
             _ => self.unknown(name, "a limit", &LIMITS),
+        }
+        Some(())
+    }
+
+    /// The objectives of one standard.
+    fn standard(&mut self, name: &Spanned<impl AsRef<str>>, value: &Value) -> Option<()> {
+        let Some(standard) = STANDARDS.into_iter().find(|it| *it == name.get_ref().as_ref()) else {
+            self.unknown(name, "a standard with objectives", &STANDARDS);
+            return None;
+        };
+        let as_table = value.get_ref().as_table();
+        let table =
+            as_table.or_else(|| self.expected(value, &format!("a table, written `[objectives.{standard}]`")))?;
+        let mut seen = FxHashSet::default();
+        for (label, limit) in table {
+            if !seen.insert(Key::new(label.get_ref())) {
+                self.report(label.span(), format!("`{}` is given twice; names ignore case", label.get_ref()));
+            }
+            let Some(per_hour) = self.number(limit).map(|it| it.to_f64()) else { continue };
+            if let Err(message) = Arc::make_mut(&mut self.config.objectives).set(standard, label.get_ref(), per_hour) {
+                let is_label_known = Objectives::default().set(standard, label.get_ref(), 1.0).is_ok();
+                self.report(if is_label_known { limit.span() } else { label.span() }, message);
+            }
         }
         Some(())
     }
