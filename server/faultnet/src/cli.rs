@@ -4,18 +4,21 @@ mod arguments;
 mod check;
 mod fmt;
 mod iterations;
+mod markup;
 mod net;
 mod notes;
 mod outcome;
 mod plot;
 mod progress;
 mod report;
+mod safety;
 mod sarif;
 mod session;
 mod simulate;
 mod solve;
 mod sweep;
 mod text;
+mod wrapping;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -45,6 +48,11 @@ pub(crate) fn run() -> ExitCode {
             Ok(Output::Bytes(script))
         }
         Command::Solve(arguments) => solve::run(&mut session, arguments),
+        Command::Tree(arguments) => safety::tree::run(&mut session, arguments),
+        Command::CutSets(arguments) => safety::cut_sets::run(&mut session, arguments),
+        Command::Fmea(arguments) => safety::fmea::run(&mut session, arguments),
+        Command::Fha(arguments) => safety::fha::run(&mut session, arguments),
+        Command::Report(arguments) => safety::report::run(&mut session, arguments),
     };
     let status = match outcome {
         Err(Stop::Usage) => 2,

@@ -1,5 +1,7 @@
 //! The commands and their options.
 
+pub(super) mod safety;
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -9,7 +11,7 @@ use faultnet_analysis::EffortLimits;
 #[command(
     name = "faultnet",
     version,
-    about = "Checks AADL error models, turns them into Petri nets, and computes their dependability"
+    about = "Checks AADL error models, computes their dependability, and makes their safety assessment"
 )]
 #[command(
     after_help = "Examples:\n  faultnet check models/\n  faultnet solve models/ --time 1000\n\nExit status: 0 done, 1 the model has errors or cannot be evaluated, 2 wrong usage."
@@ -51,6 +53,25 @@ pub(super) enum Command {
         after_help = "Examples:\n  faultnet simulate models/ --within 1000 --rare\n  faultnet simulate gps.slim --reach \"gps.error = error:hot\" --within \"2 hour\" --strategy asap --trace"
     )]
     Simulate(Simulate),
+    /// Write the fault tree of a system or of a hazard
+    #[command(
+        after_help = "Examples:\n  faultnet tree models/ --time 10\n  faultnet tree models/ --hazard 2 -o tree.svg\n  faultnet tree models/ --time 10 --format open-psa -o tree.xml"
+    )]
+    Tree(safety::Tree),
+    /// Count and list the minimal cut sets, with the importance of each event
+    #[command(
+        after_help = "Examples:\n  faultnet cut-sets models/ --time 10 --order 2\n  faultnet cut-sets models/ --time 10 --importance --format csv"
+    )]
+    CutSets(safety::CutSets),
+    /// List what each basic event does alone (failure modes and effects analysis)
+    #[command(after_help = "Example:\n  faultnet fmea models/ --format csv > fmea.csv")]
+    Fmea(safety::Worksheet),
+    /// List the hazards, and whether each meets its objective (functional hazard assessment)
+    #[command(after_help = "Example:\n  faultnet fha models/ --time 10")]
+    Fha(safety::Worksheet),
+    /// Write the whole safety assessment as one HTML file
+    #[command(after_help = "Example:\n  faultnet report models/ --time 10 -o report.html")]
+    Report(safety::Report),
     /// Format models in place
     #[command(after_help = "Examples:\n  faultnet fmt models/\n  faultnet fmt models/ --check")]
     Fmt(Fmt),
@@ -70,13 +91,16 @@ impl Command {
             Command::Simulate(it) => it.format == PlainFormat::Json,
             Command::Solve(it) => it.format == TableFormat::Json,
             Command::Sweep(it) => it.format == SweepFormat::Json && it.output.is_none(),
-            Command::Lsp { .. } | Command::Fmt(_) | Command::Completions { .. } => false,
+            Command::Tree(it) => it.format == Some(safety::TreeFormat::Json),
+            Command::CutSets(it) => it.format == TableFormat::Json,
+            Command::Fmea(it) | Command::Fha(it) => it.format == TableFormat::Json,
+            Command::Lsp { .. } | Command::Report(_) | Command::Fmt(_) | Command::Completions { .. } => false,
         }
     }
 
     /// Whether the command is run for a result, which its warnings must not bury.
     pub(super) fn groups_warnings(&self) -> bool {
-        matches!(self, Command::Solve(_) | Command::Sweep(_) | Command::Simulate(_) | Command::Net(_))
+        !matches!(self, Command::Check(_) | Command::Iterations(_) | Command::Fmt(_))
     }
 
     /// Whether stdout carries colours, which are then dropped unless it is a terminal that wants them.

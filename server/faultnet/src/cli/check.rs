@@ -1,7 +1,8 @@
 //! `faultnet check`
 
-use faultnet_analysis::{Checked, file_findings};
-use faultnet_model::diagnostics::Severity;
+use faultnet_analysis::safety::Assessment;
+use faultnet_analysis::{Checked, Evaluation, Snapshot, file_findings};
+use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{Root, syntax_diagnostics};
 
 use super::arguments::{Check, CheckFormat};
@@ -35,6 +36,11 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
                 .filter(|it| !files.contains(&it.span.file()) && it.severity != Severity::Info)
                 .collect::<Vec<_>>(),
         );
+        for root in roots.into_iter().filter(|root| root.may_have_hazards(db)) {
+            let mut found = check_objectives(session, &snapshot, root);
+            found.retain(|it| files.contains(&it.span.file()) || it.severity != Severity::Info);
+            session.report(found);
+        }
         let stale = session.workspace.configs.iter().flat_map(|(path, config)| stale_names(&snapshot, path, config));
         session.reports.extend(stale.map(Report::of_problem));
     }
@@ -56,4 +62,23 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
             ))
         }
     })
+}
+
+/// Objectives that cannot be checked are a warning, so that `--deny warnings` does not pass them unseen.
+fn check_objectives(session: &Session, snapshot: &Snapshot, root: Root) -> Vec<Diagnostic> {
+    let (db, name) = (snapshot.db(), root.name(snapshot.db()));
+    let (settings, objectives) =
+        (snapshot.settings(name.span.file()), session.workspace.objectives(name.span.file().path(db)));
+    // The errors of the root itself have been reported.
+    let Ok(evaluation) = Evaluation::new(snapshot, root, None, &settings) else { return Vec::new() };
+    match Assessment::new(snapshot, root, evaluation, objectives) {
+        Ok(assessment) => progress::watched(settings.limits, |control| assessment.check_objectives(control)),
+        Err(mut reasons) => {
+            for reason in &mut reasons {
+                reason.severity = reason.severity.max(Severity::Warning);
+                reason.message = format!("the safety objectives of `{name}` are not checked: {}", reason.message);
+            }
+            reasons
+        }
+    }
 }

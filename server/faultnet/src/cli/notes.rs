@@ -1,7 +1,7 @@
 //! What stands after a result: caveats, causes with no value, assumptions and warnings, each kept short.
 
 use faultnet_analysis::figures::counted;
-use faultnet_analysis::{Caveat, Unvalued};
+use faultnet_analysis::{Caveat, Evaluation};
 use faultnet_model::dependability::Assumption;
 use faultnet_model::{Db, Span};
 use indexmap::{IndexMap, IndexSet};
@@ -9,6 +9,13 @@ use serde_json::{Value, json};
 
 use super::report::{Place, Report};
 use super::text;
+
+/// A cause or a repair that has no value.
+#[derive(serde::Serialize)]
+struct Unvalued {
+    name: String,
+    is_repair: bool,
+}
 
 /// The remarks on one result that have a place in the source.
 pub(super) struct Notes {
@@ -35,10 +42,22 @@ fn located(place: &Place, mut object: Value) -> Value {
 }
 
 impl Notes {
-    pub(super) fn new(db: &Db, assumptions: &[Assumption], unvalued: &[Unvalued]) -> Notes {
+    pub(super) fn new(db: &Db, assumptions: &[Assumption], unvalued: &[faultnet_analysis::Unvalued]) -> Notes {
+        Notes::placed(db, assumptions, unvalued.iter().map(|it| (it.name.as_str(), it.is_repair, it.span)))
+    }
+
+    /// Those that hold for any result of a model.
+    pub(super) fn of_model(db: &Db, evaluation: &Evaluation) -> Notes {
+        let unvalued = evaluation.model.unvalued.iter().map(|it| (it.name.as_str(), it.is_repair, it.span));
+        Notes::placed(db, evaluation.assumptions(), unvalued)
+    }
+
+    fn placed<'a>(db: &Db, assumptions: &[Assumption], unvalued: impl Iterator<Item = (&'a str, bool, Span)>) -> Notes {
+        let cause =
+            |(name, is_repair, span): (&str, _, _)| (place(db, span), Unvalued { name: name.into(), is_repair });
         Notes {
             assumptions: assumptions.iter().map(|it| (place(db, it.span), it.text.clone())).collect(),
-            unvalued: unvalued.iter().map(|it| (place(db, it.span), it.clone())).collect(),
+            unvalued: unvalued.map(cause).collect(),
             budgets: Vec::new(),
         }
     }

@@ -1,7 +1,8 @@
 //! Line plots as SVG.
 
 use faultnet_analysis::figures;
-use quick_xml::escape::escape;
+
+use super::markup::escaped;
 
 const COLOURS: [&str; 8] = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];
 const LEFT: f64 = 90.0;
@@ -74,10 +75,10 @@ pub(super) fn svg(
     let width = RIGHT + 70.0 + 7.0 * curves.iter().map(|it| it.name.chars().count()).max().unwrap_or(0) as f64;
     let height = (BOTTOM + 55.0).max(TOP + 18.0 * curves.len() as f64);
     let text = |x: f64, y: f64, anchor: &str, text: &str| {
-        format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", escape(text))
+        format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", escaped(text))
     };
     let mut out = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
     );
     out += &(text(LEFT, 22.0, "start", title) + &text((LEFT + RIGHT) / 2.0, BOTTOM + 40.0, "middle", across));
     out += &format!(

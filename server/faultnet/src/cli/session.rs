@@ -70,9 +70,17 @@ impl Session {
     /// Writes to the file that the user named, or else to stdout.
     pub(super) fn deliver(&mut self, path: Option<&Path>, bytes: Vec<u8>) -> Outcome {
         match path {
+            Some(path) if self.is_input(path) => {
+                Err(self.usage(format!("{} is one of the inputs; write the result to another file", path.display())))
+            }
             Some(path) => self.write(path, &bytes).map(|()| Output::Bytes(Vec::new())),
             None => Ok(Output::Bytes(bytes)),
         }
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        let mut inputs = self.workspace.files.keys().chain(self.workspace.configs.keys());
+        path.canonicalize().is_ok_and(|real| inputs.any(|it| it.canonicalize().is_ok_and(|input| input == real)))
     }
 
     pub(super) fn write(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Stop> {
