@@ -27,7 +27,7 @@ fn symbol(node: &TreeNode) -> String {
         NodeKind::Always | NodeKind::Never => ("house", "solid"),
         _ => ("octagon", "dashed"),
     };
-    let is_plain = node.kind.is_basic_event();
+    let is_plain = matches!(node.kind, NodeKind::Basic | NodeKind::Undeveloped);
     let words = if is_plain { String::new() } else { nodes::symbol_name(node) };
     format!("shape={shape}, style={style}, label={}", label(&[words], 10))
 }

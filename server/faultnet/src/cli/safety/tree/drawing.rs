@@ -165,7 +165,7 @@ impl<'a> Drawing<'a> {
         let transfer = sheet.placed.first().and_then(|top| self.transfers[top.node]);
         let source = if sheet.is_continuation { Some(number - 1) } else { transfer.map(|it| it.from_sheet) };
         let source =
-            source.map(|it| format!("<tspan class=\"small\" font-weight=\"normal\" dx=\"6\">from {it}</tspan>"));
+            source.map(|it| format!("<tspan class=\"small\" font-weight=\"normal\" dx=\"6\">from sheet {it}</tspan>"));
         format!(
             "<text class=\"title start\" x=\"{MARGIN}\" y=\"16\">Sheet {number}{}</text>\n",
             source.unwrap_or_default()

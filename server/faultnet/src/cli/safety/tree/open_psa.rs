@@ -1,11 +1,17 @@
 //! A fault tree in the Open-PSA Model Exchange Format, within what SCRAM 0.16 accepts.
 
+mod elements;
+mod logic;
+
+use std::collections::BTreeMap;
+
 use faultnet_analysis::safety::{FaultTree, Law, NodeKind, TreeNode};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
 
+use self::elements::{about, about_node, at_least, definition, float, identifier, identifiers, reference};
+use self::logic::{Samples, constant, needed};
 use super::nodes;
-use crate::cli::markup::{comment, escaped};
+use crate::cli::markup::comment;
 use crate::cli::safety::words;
 
 const TIME: &str = "<system-mission-time/>";
@@ -16,87 +22,9 @@ struct Writer<'a> {
     identifiers: Vec<String>,
     /// The leaves of each draw that has several.
     draws: IndexMap<usize, Vec<usize>>,
+    samples: Samples,
     gates: String,
     events: String,
-}
-
-fn identifier(name: &str) -> String {
-    const LONGEST: usize = 80;
-    let parts: Vec<&str> = name.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty()).collect();
-    let joined: String = parts.join("_").chars().take(LONGEST).collect();
-    if joined.starts_with(|it: char| it.is_ascii_alphabetic()) { joined } else { format!("node{joined}") }
-}
-
-fn identifiers(tree: &FaultTree) -> Vec<String> {
-    let mut taken = FxHashSet::from_iter(["top".to_owned()]);
-    let mut all: Vec<String> = tree.nodes.iter().map(|it| identifier(&it.name)).collect();
-    // Inputs come last, so a basic event keeps its name before a gate does.
-    for (index, name) in all.iter_mut().enumerate().rev() {
-        if name == "node" || !taken.insert(name.to_ascii_lowercase()) {
-            *name = format!("{name}-{index}");
-        }
-    }
-    all
-}
-
-fn float(value: f64) -> String {
-    format!("<float value=\"{:e}\"/>", if value < f64::MIN_POSITIVE { 0.0 } else { value })
-}
-
-/// The label and the attributes of a definition. Neither may be empty.
-fn about(label: &str, attributes: &[(&str, &str)]) -> String {
-    let given = attributes.iter().map(|(name, value)| (name, escaped(value))).filter(|(_, value)| !value.is_empty());
-    let attributes: String =
-        given.map(|(name, value)| format!("<attribute name=\"{name}\" value=\"{value}\"/>")).collect();
-    let element = |tag: &str, content: String| {
-        if content.is_empty() { content } else { format!("      <{tag}>{content}</{tag}>\n") }
-    };
-    element("label", escaped(label)) + &element("attributes", attributes)
-}
-
-fn about_node(node: &TreeNode) -> String {
-    let label = if node.name.is_empty() { &node.label } else { &node.name };
-    about(label, &[("name", &node.name), ("description", &node.label), ("symbol", nodes::kind_name(node.kind))])
-}
-
-fn definition(kind: &str, identifier: &str, about: &str, body: &str) -> String {
-    format!("    <define-{kind} name=\"{identifier}\">\n{about}      {body}\n    </define-{kind}>\n")
-}
-
-fn reference(kind: &str, identifier: &str) -> String {
-    format!("<{kind} name=\"{identifier}\"/>")
-}
-
-/// At least `least` of some different arguments, which are enough. SCRAM takes no operator where a simpler one does.
-fn at_least(least: usize, arguments: &[String]) -> String {
-    let (tag, attribute) = match arguments {
-        [only] => return only.clone(),
-        _ if least == 1 => ("or", String::new()),
-        _ if least == arguments.len() => ("and", String::new()),
-        _ => ("atleast", format!(" min=\"{least}\"")),
-    };
-    let lines: String = arguments.iter().map(|it| format!("        {it}\n")).collect();
-    format!("<{tag}{attribute}>\n{lines}      </{tag}>")
-}
-
-/// How many inputs of a gate must hold.
-fn needed(node: &TreeNode) -> usize {
-    match node.kind {
-        NodeKind::And | NodeKind::PriorityAnd | NodeKind::Inhibit => node.inputs.len(),
-        NodeKind::Vote => node.at_least.unwrap_or(1),
-        _ => 1,
-    }
-}
-
-/// The value of a node that is a constant.
-fn constant(node: &TreeNode) -> Option<bool> {
-    match node.kind {
-        NodeKind::Always => Some(true),
-        NodeKind::Never => Some(false),
-        _ if needed(node) == 0 => Some(true),
-        NodeKind::Or | NodeKind::Vote if needed(node) > node.inputs.len() => Some(false),
-        _ => None,
-    }
 }
 
 impl Writer<'_> {
@@ -136,17 +64,29 @@ impl Writer<'_> {
         }
     }
 
-    /// An input that a vote counts twice needs a second name.
-    fn formula(&mut self, index: usize, node: &TreeNode) -> String {
-        let (mut arguments, mut least) = (IndexSet::new(), needed(node));
-        for (place, &input) in node.inputs.iter().enumerate() {
-            let argument = self.refer(input);
-            if !arguments.insert(argument.clone()) && (2..node.inputs.len()).contains(&least) {
-                arguments.insert(self.gate(&format!("{}-input{place}", self.identifiers[index]), "", &argument));
+    /// A vote without `atleast`: for each first few inputs and each count, a gate says that so many of them hold.
+    fn counted(&mut self, index: usize, node: &TreeNode) -> String {
+        let (least, mut reached) = (needed(node), BTreeMap::<usize, String>::new());
+        for (&input, seen) in node.inputs.iter().zip(1..) {
+            let (own, before) = (self.refer(input), std::mem::take(&mut reached));
+            for count in least.saturating_sub(node.inputs.len() - seen).max(1)..=least.min(seen) {
+                let with_own = before.get(&(count - 1)).map_or(own.clone(), |it| format!("<and>{it}{own}</and>"));
+                let formula = at_least(1, &Vec::from_iter(before.get(&count).cloned().into_iter().chain([with_own])));
+                let name = format!("{}-{count}of{seen}", self.identifiers[index]);
+                reached.insert(count, self.gate(&name, "", &formula));
             }
         }
-        least = least.min(arguments.len());
-        let formula = at_least(least, &Vec::from_iter(arguments));
+        reached.remove(&least).unwrap_or_default()
+    }
+
+    /// SCRAM 0.16 takes no argument twice, and gets an `atleast` wrong if two arguments turn out to be the same.
+    fn formula(&mut self, index: usize, node: &TreeNode) -> String {
+        let is_vote = (2..node.inputs.len()).contains(&needed(node));
+        if is_vote && !self.samples.all_differ(&node.inputs) {
+            return self.counted(index, node);
+        }
+        let arguments: IndexSet<String> = node.inputs.iter().map(|&it| self.refer(it)).collect();
+        let formula = at_least(needed(node).min(arguments.len()), &Vec::from_iter(arguments));
         if node.kind == NodeKind::Not { format!("<not>{formula}</not>") } else { formula }
     }
 
@@ -211,8 +151,14 @@ pub(super) fn model(tree: &FaultTree) -> String {
         node.draw.into_iter().for_each(|draw| draws.entry(draw).or_default().push(index));
     }
     draws.retain(|_, outcomes| outcomes.len() > 1);
-    let mut writer =
-        Writer { tree, identifiers: identifiers(tree), draws, gates: String::new(), events: String::new() };
+    let mut writer = Writer {
+        tree,
+        identifiers: identifiers(tree),
+        draws,
+        samples: Samples::new(tree),
+        gates: String::new(),
+        events: String::new(),
+    };
     if !tree.nodes.is_empty() {
         writer.gate("top", &about(&tree.heading.top, &[]), &writer.refer(0));
     }
