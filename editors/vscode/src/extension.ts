@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import * as vscode from "vscode";
 import { LanguageClient, type StaticFeature } from "vscode-languageclient/node";
+import type { View } from "./messages";
 import { Preview } from "./preview";
-import type { Estimate, Target, View } from "./protocol";
+import type { Estimate, Target } from "./protocol";
+import type { Top } from "./safety-protocol";
 
 let client: LanguageClient | undefined;
 
@@ -58,11 +60,16 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     preview,
     vscode.commands.registerCommand("faultnet.showPreview", () => show("")),
     vscode.commands.registerCommand("faultnet.showMeasures", () => show("measures")),
+    vscode.commands.registerCommand("faultnet.showFaultTree", () => show("tree")),
+    vscode.commands.registerCommand("faultnet.showCutSets", () => show("cutSets")),
+    vscode.commands.registerCommand("faultnet.showFmea", () => show("fmea")),
+    vscode.commands.registerCommand("faultnet.showFha", () => show("fha")),
     vscode.commands.registerCommand("faultnet.simulate", () => show("simulation")),
     vscode.commands.registerCommand("faultnet.restartServer", restart),
     vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("faultnet.server") && restart()),
-    server.onNotification("faultnet/showPreview", ({ view, ...target }: Target & { view: View | "" }) =>
-      preview.show(target, view),
+    server.onNotification(
+      "faultnet/showPreview",
+      ({ view, top, ...target }: Target & { view: View | ""; top?: Top | null }) => preview.show(target, view, top),
     ),
     server.onNotification("faultnet/changed", () => preview.post({ type: "changed" })),
     server.onNotification("faultnet/estimate", (estimate: Estimate) => preview.post({ type: "estimate", estimate })),

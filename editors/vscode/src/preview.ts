@@ -3,7 +3,9 @@
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import { type LanguageClient, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
-import type { FromWebview, Source, Target, ToWebview, View } from "./protocol";
+import type { FromWebview, ToWebview, View } from "./messages";
+import type { Source, Target } from "./protocol";
+import type { Top } from "./safety-protocol";
 
 export class Preview implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
@@ -23,10 +25,10 @@ export class Preview implements vscode.Disposable {
     private readonly client: LanguageClient,
   ) {}
 
-  show(target: Target, view: View | ""): void {
-    this.shown = { type: "show", target, view };
+  show(target: Target, view: View | "", top?: Top | null): void {
+    this.shown = { type: "show", target, view, top };
     const panel = (this.panel ??= this.create());
-    panel.title = `GSPN: ${target.root?.split("::").at(-1) ?? ""}`;
+    panel.title = `faultnet: ${target.root?.split("::").at(-1) ?? ""}`;
     panel.reveal(undefined, true);
     this.post(this.shown);
   }
@@ -44,7 +46,7 @@ export class Preview implements vscode.Disposable {
     const dist = vscode.Uri.joinPath(this.context.extensionUri, "dist");
     const panel = vscode.window.createWebviewPanel(
       "faultnet.preview",
-      "GSPN",
+      "faultnet",
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
       { enableScripts: true, retainContextWhenHidden: true, localResourceRoots: [dist] },
     );
@@ -54,7 +56,8 @@ export class Preview implements vscode.Disposable {
     const policy = `default-src 'none'; style-src ${panel.webview.cspSource}; script-src ${scripts}`;
     panel.webview.html = `<!DOCTYPE html><html lang="en"><head><meta charset="UTF-8">
       <meta http-equiv="Content-Security-Policy" content="${policy}">
-      <link rel="stylesheet" href="${address("style.css")}"></head>
+      <link rel="stylesheet" href="${address("style.css")}">
+      <link rel="stylesheet" href="${address("safety.css")}"></head>
       <body><script nonce="${nonce}" src="${address("webview.js")}"></script></body></html>`;
     panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message));
     panel.onDidDispose(() => {

@@ -1,4 +1,4 @@
-// The server's own messages (docs/protocol.md), and those between the extension and its webview.
+// The server's own messages (docs/protocol.md).
 
 export interface Position {
   line: number;
@@ -151,29 +151,3 @@ export interface Estimate {
   runs: number;
   caveats?: Caveat[];
 }
-
-/** The requests that the webview may send, with their results. */
-export interface Requests {
-  "faultnet/net": Net;
-  "faultnet/traces": { traces: Trace[] };
-  "faultnet/measures": { iterations: SolvedIteration[] };
-  "faultnet/sensitivities": { measure: "unavailability" | "mttf"; ranking: Sensitivity[] };
-  "faultnet/sweep": { results: Results[] };
-  "faultnet/simulate": Estimate;
-}
-
-export type View = "net" | "blocks" | "measures" | "simulation";
-
-export type ToWebview =
-  | { type: "show"; target: Target; view: View | "" }
-  | { type: "changed" }
-  | { type: "cursor"; uri: string; position: Position }
-  | { type: "estimate"; estimate: Estimate }
-  | { type: "answer"; id: number; result: unknown };
-
-export type FromWebview =
-  | { type: "ready" }
-  | { type: "request"; id: number; method: keyof Requests; parameters: object }
-  | { type: "cancel"; id: number }
-  | { type: "reveal"; source: Source }
-  | { type: "save"; name: string; svg: string };

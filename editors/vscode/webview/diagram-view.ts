@@ -1,8 +1,9 @@
 // The net and the block diagram, with their tools.
 
-import type { Net, Position, Source, Target } from "../src/protocol";
-import { button, fill, html } from "./dom";
+import type { Net, Position, Source, Target, Trace } from "../src/protocol";
+import { button, fill, html, keepingFocus } from "./dom";
 import { draw, type Drawing, legend, showTokens, standalone } from "./drawing";
+import { counted } from "./figures";
 import { GamePanel } from "./game-panel";
 import { post, reveal } from "./host";
 import { type Arrangement, layOut, type Layout } from "./layout";
@@ -14,6 +15,11 @@ const MOST_NODES = 700;
 /** About what the tools and the legend take from the picture. */
 const BARS_HEIGHT = 80;
 
+/** Whether a net has too many places and transitions to be read in one picture. */
+export function isLarge(net: Net): boolean {
+  return net.places.length + net.transitions.filter((it) => !it.bookkeeping).length > 70;
+}
+
 export class DiagramView {
   private readonly viewport = new Viewport();
   private readonly tools = html("div", { class: "row tools" });
@@ -23,7 +29,7 @@ export class DiagramView {
   readonly element = html("section", { class: "diagram" }, this.tools, this.changes, this.body, this.footer);
   private readonly search = html("input", { type: "search", placeholder: "Search", "aria-label": "Search" });
   private readonly options: NetOptions = { bookkeeping: false, collapsed: new Set(), focus: undefined };
-  private shown: { net: Net; target: Target; isBlocks: boolean } | undefined;
+  private shown: { net: Net; target: Target; isBlocks: boolean; cutSet?: Trace } | undefined;
   private picture: { drawing: Drawing; layout: Layout } | undefined;
   private lastLayout: { shape: string; layout: Layout } | undefined;
   /** A picture keeps its arrangement, so that an edit does not turn it round. */
@@ -41,7 +47,8 @@ export class DiagramView {
     });
   }
 
-  async show(net: Net, target: Target, isBlocks: boolean): Promise<void> {
+  /** With a cut set, the token game is open and replays it. */
+  async show(net: Net, target: Target, isBlocks: boolean, cutSet?: Trace): Promise<void> {
     const rules = (it: Net | undefined): string =>
       JSON.stringify([
         it?.places.map(({ id, tokens }) => [id, tokens]),
@@ -54,10 +61,12 @@ export class DiagramView {
       this.options.focus = undefined;
       this.search.value = "";
     }
-    const keepsGame = this.game && rules(net) === rules(this.shown?.net);
-    this.shown = { net, target, isBlocks };
-    if (this.game && !keepsGame) {
+    const isSameReplay = JSON.stringify(cutSet) === JSON.stringify(this.shown?.cutSet);
+    const keepsGame = this.game && isSameReplay && rules(net) === rules(this.shown?.net);
+    this.shown = { net, target, isBlocks, cutSet };
+    if ((this.game ?? cutSet) && !keepsGame) {
       this.play(true);
+      this.followReplay();
     } else {
       void this.game?.findTraces(target);
     }
@@ -99,11 +108,8 @@ export class DiagramView {
     this.lastLayout = { shape, layout };
     this.picture = { drawing: draw(scene, layout), layout };
     this.picture.drawing.elements.forEach((element, subject) => this.makeActive(element, subject));
-    this.renderAround(
-      net,
-      isBlocks,
-      isTooLarge ? `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.` : "",
-    );
+    const notice = `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.`;
+    keepingFocus(this.element, () => this.renderAround(net, isBlocks, isTooLarge ? notice : ""));
     this.viewport.show(subject, this.picture.drawing.root, layout);
     this.decorate();
   }
@@ -118,7 +124,7 @@ export class DiagramView {
       button("+", () => this.viewport.zoom(1.3), { title: "Zoom in" }),
       button("Fit", () => this.viewport.fit()),
       toggle("Bookkeeping", this.options.bookkeeping, () => (this.options.bookkeeping = !this.options.bookkeeping)),
-      toggle("Token game", this.game !== undefined, () => this.play(!this.game)),
+      !this.shown?.cutSet && toggle("Token game", this.game !== undefined, () => this.play(!this.game)),
       button("Save SVG", () => this.save(`${net.root}.${isBlocks ? "blocks" : "net"}-${net.iteration}`)),
       !isBlocks &&
         this.options.focus !== undefined &&
@@ -130,13 +136,12 @@ export class DiagramView {
     const added = [...subnets, ...transitions].map(({ name }) => name);
     // The cases of one guard count once, as in the code lens.
     const steps = [...new Set(transitions.map(({ origin, id }) => origin ?? id))];
-    const count = ({ length }: unknown[], noun: string): string => `${length} ${noun}${length === 1 ? "" : "s"}`;
     const list = (names: string[], kind: string): HTMLElement =>
       html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
     const removals = net.removed.length > 0 ? `, and removes ${net.removed.length}` : "";
-    const summary = `Iteration ${net.iteration} adds ${count(subnets, "subnet")} and ${count(steps, "transition")}`;
+    const summary = `Iteration ${net.iteration} adds ${counted(subnets.length, "subnet")} and ${counted(steps.length, "transition")}`;
     fill(this.changes, html("summary", {}, summary + removals), list(net.removed, "removed"), list(added, "new"));
-    this.changes.hidden = net.iteration === 1;
+    this.changes.hidden = net.iteration === 1 || this.shown?.cutSet !== undefined;
     const hint = `Click a block to open its subnet.${hidesModeArrows(net) ? " Most arrows from modes are left out." : ""}`;
     fill(this.footer, notice || (isBlocks ? hint : legend()));
     fill(this.body, this.viewport.element, !isBlocks && this.game?.element);
@@ -150,15 +155,26 @@ export class DiagramView {
   private play(isOn: boolean): void {
     const shown = this.shown;
     this.game?.close();
+    this.game = undefined;
     this.game =
       isOn && shown
         ? new GamePanel(
             shown.net,
             shown.target,
             () => this.options.bookkeeping,
-            () => this.decorate(),
+            () => (this.followReplay() ? void this.redraw() : this.decorate()),
+            shown.cutSet,
           )
         : undefined;
+  }
+
+  /** In a large net, a cut set is shown in the subnet of its latest step. Says whether that is another one now. */
+  private followReplay(): boolean {
+    const [shown, before] = [this.shown, this.options.focus];
+    if (shown?.cutSet && isLarge(shown.net)) {
+      this.options.focus = shown.net.subnets[this.game?.current()?.subnet ?? -1]?.name ?? before;
+    }
+    return this.options.focus !== before;
   }
 
   private save(name: string): void {

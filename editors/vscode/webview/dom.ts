@@ -17,6 +17,28 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child) => child !== null && child !== undefined && child !== false));
 }
 
+const FOCUSABLE = "button, input, select, summary, [tabindex]";
+
+/**
+ * Draws anew, and gives the keyboard's focus back to the control that stands where the focused one stood: inside the
+ * nearest element with the same `data-key`. While the user types in the editor, the focus stays there.
+ */
+export function keepingFocus(container: Element, render: () => void): void {
+  const focused = document.activeElement;
+  if (!focused || !document.hasFocus() || !container.contains(focused)) {
+    render();
+    return;
+  }
+  const key = focused.closest("[data-key]")?.getAttribute("data-key");
+  const controls = (): (HTMLElement | SVGElement)[] => {
+    const scope = key ? container.querySelector<HTMLElement>(`[data-key="${CSS.escape(key)}"]`) : container;
+    return scope ? [scope as HTMLElement, ...scope.querySelectorAll<HTMLElement>(FOCUSABLE)] : [];
+  };
+  const index = controls().findIndex((it) => it === focused);
+  render();
+  (focused.isConnected ? (focused as HTMLElement) : controls()[index])?.focus({ preventScroll: true });
+}
+
 export function html<K extends keyof HTMLElementTagNameMap>(
   tag: K,
   attributes: Attributes = {},

@@ -117,7 +117,7 @@ export function draw(scene: Scene, layout: Layout): Drawing {
 }
 
 /** A file that looks like the drawing does now, with the theme's colours written into it. */
-export function standalone(drawing: Drawing, layout: Layout): string {
+export function standalone(drawing: Pick<Drawing, "root">, layout: Pick<Layout, "width" | "height">): string {
   const properties = [
     "fill",
     "fill-opacity",

@@ -6,3 +6,8 @@ export function number(value: number, digits = 5): string {
     ? String(rounded)
     : rounded.toExponential().replace("e+", "e");
 }
+
+/** `1 event`, `2 events`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}

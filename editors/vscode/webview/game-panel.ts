@@ -1,7 +1,7 @@
-// The token game's controls: fire by hand, or replay a trace that the checker found.
+// The token game's controls: fire by hand, or replay a cut set or a trace that the checker found.
 
 import type { Net, Target, Trace, Transition } from "../src/protocol";
-import { button, fill, html } from "./dom";
+import { button, fill, html, keepingFocus } from "./dom";
 import { Game } from "./game";
 import { Channel } from "./host";
 
@@ -10,18 +10,19 @@ export class GamePanel {
   game: Game;
   private readonly channel = new Channel("faultnet/traces");
   private traces: Trace[] | undefined;
-  private replay: { trace: Trace; done: number } | undefined;
+  private replay: { trace: Trace; done: number; isStuck?: boolean } | undefined;
 
   constructor(
     private readonly net: Net,
     target: Target,
     private readonly showsBookkeeping: () => boolean,
     private readonly changed: () => void,
+    cutSet?: Trace,
   ) {
     this.game = new Game(net);
-    this.game.skip(this.isRoutine);
+    this.traces = cutSet && [cutSet];
     void this.findTraces(target);
-    this.render();
+    this.restart(cutSet);
   }
 
   /** An edit cancels the search, so it is repeated until it has an answer. */
@@ -44,6 +45,12 @@ export class GamePanel {
     return this.replay && this.replay.done === this.replay.trace.steps.length ? this.replay.trace.rivals : [];
   }
 
+  /** The transition that a replay has just fired, or will fire first. */
+  current(): Transition | undefined {
+    const last = this.game.history.findLast(({ transition }) => !transition.bookkeeping)?.transition;
+    return last ?? this.net.transitions.find((it) => it.origin === this.replay?.trace.steps[0]);
+  }
+
   fire(transition: Transition): void {
     this.replay = undefined;
     this.game.fire(transition);
@@ -58,10 +65,11 @@ export class GamePanel {
     this.render();
   }
 
-  private step(): void {
+  private step(isToEnd = false): void {
     while (this.replay && this.replay.done < this.replay.trace.steps.length) {
       const fired = this.game.follow(this.replay.trace.steps[this.replay.done++] ?? -1);
-      if (!fired || !this.isRoutine(fired)) {
+      this.replay.isStuck ||= !fired;
+      if (!fired || (!isToEnd && !this.isRoutine(fired))) {
         break;
       }
     }
@@ -75,6 +83,11 @@ export class GamePanel {
   }
 
   render(): void {
+    keepingFocus(this.element, () => this.draw());
+    this.changed();
+  }
+
+  private draw(): void {
     const enabled = this.game.enabled();
     const replay = this.replay;
     const heading = !enabled[0]
@@ -91,6 +104,12 @@ export class GamePanel {
         }),
       );
     const past = this.game.history.filter(({ transition }) => !this.isRoutine(transition));
+    const history = [
+      past.length > 0 && html("h3", {}, "So far"),
+      html("ol", { class: "history" }, ...past.slice(-100).map(({ transition }) => html("li", {}, transition.name))),
+    ];
+    const choices = [html("h3", {}, heading), html("ul", {}, ...enabled.slice(0, 100).map(choice))];
+    const hasSteps = replay && !replay.isStuck && replay.done < replay.trace.steps.length;
     fill(
       this.element,
       html(
@@ -102,15 +121,17 @@ export class GamePanel {
       ...(this.traces ?? []).map((trace) =>
         button(`Replay: ${trace.title}`, () => this.restart(trace), { class: "link replay" }),
       ),
-      replay &&
-        replay.done < replay.trace.steps.length &&
-        button("Next step", () => this.step(), { class: "primary next" }),
+      hasSteps &&
+        html(
+          "div",
+          { class: "row" },
+          button("Next step", () => this.step(), { class: "primary next" }),
+          button("To the end", () => this.step(true)),
+        ),
+      replay?.isStuck && html("p", { class: "warning" }, "The next step of the replay cannot fire in this net."),
+      replay && !hasSteps && !replay.isStuck && html("p", { class: "ended" }, "The replay has ended."),
       this.rivals().length > 0 && html("p", { class: "warning" }, "The order of the marked steps decides the outcome."),
-      html("h3", {}, heading),
-      html("ul", {}, ...enabled.slice(0, 100).map(choice)),
-      past.length > 0 && html("h3", {}, "So far"),
-      html("ol", { class: "history" }, ...past.slice(-100).map(({ transition }) => html("li", {}, transition.name))),
+      ...(replay && this.rivals().length === 0 ? [...history, ...choices] : [...choices, ...history]),
     );
-    this.changed();
   }
 }

@@ -1,6 +1,7 @@
 // The webview's line to the extension.
 
-import type { Answer, FromWebview, Message, Requests, Source, ToWebview } from "../src/protocol";
+import type { FromWebview, Requests, ToWebview } from "../src/messages";
+import type { Answer, Message, Source } from "../src/protocol";
 import { button, html } from "./dom";
 
 const api = acquireVsCodeApi();
@@ -45,6 +46,11 @@ export class Channel<M extends keyof Requests> {
     }
     this.latest = 0;
   }
+}
+
+/** Whether a finding or a caveat may come from the editor's small limits. */
+export function isOverBudget({ code }: { code?: string }): boolean {
+  return code === "limit" || code === "bounded";
 }
 
 export function reveal(source: Source | null): void {

@@ -1,29 +1,40 @@
 // The preview: which system, iteration and view are shown, and whether the picture is up to date.
 
-import type { Net, Target, View } from "../src/protocol";
-import { DiagramView } from "./diagram-view";
-import { button, fill, html } from "./dom";
+import type { SafetyView, View } from "../src/messages";
+import type { Message, Net, Target } from "../src/protocol";
+import { DiagramView, isLarge } from "./diagram-view";
+import { button, fill, html, keepingFocus } from "./dom";
 import { Channel, linked, listen, post } from "./host";
 import { MeasuresView } from "./measures-view";
+import { SafetyViews } from "./safety/views";
 import { SimulationView } from "./simulation-view";
 
-/** A net with more places and transitions than this opens as its block diagram. */
-const LARGE_NET = 70;
+const SAFETY_TABS: [SafetyView, string][] = [
+  ["tree", "Fault tree"],
+  ["cutSets", "Cut sets"],
+  ["fmea", "FMEA"],
+  ["fha", "FHA"],
+];
 const TABS: [View, string][] = [
   ["net", "Net"],
   ["blocks", "Dependencies"],
   ["measures", "Measures"],
+  ...SAFETY_TABS,
   ["simulation", "Simulation"],
 ];
 
 let target: Target | undefined;
 let view: View | undefined;
 let net: Net | undefined;
+/** The views of the safety assessment do not ask for the net, so it can fall behind. */
+let isNetCurrent = false;
+let listed: Pick<Net, "iteration" | "iterations"> | undefined;
 
 const nets = new Channel("faultnet/net");
 const diagram = new DiagramView(() => choose("net"));
 const measures = new MeasuresView();
 const simulation = new SimulationView();
+let safety = newSafetyViews();
 const tabs = html("nav");
 const iterations = html("select", { "aria-label": "Iteration", class: "iterations" });
 const banner = html("div", { class: "banner", role: "status" });
@@ -35,35 +46,72 @@ function hasNet(): boolean {
   return !target?.uri.toLowerCase().endsWith(".slim");
 }
 
+function isSafety(name: View | undefined): name is SafetyView {
+  return SAFETY_TABS.some(([it]) => it === name);
+}
+
+function newSafetyViews(): SafetyViews {
+  return new SafetyViews(choose, (answer, hasPicture) => {
+    showErrors(answer && "errors" in answer ? answer.errors : undefined, hasPicture);
+    if (answer && !("errors" in answer)) {
+      listed = answer;
+      renderHeader();
+    }
+  });
+}
+
 function choose(next: View): void {
+  if (isSafety(view)) {
+    showErrors(undefined, false);
+    isNetCurrent = false;
+  }
   view = next;
   render();
+  if (!isSafety(next) && !isNetCurrent && hasNet()) {
+    void refresh();
+  }
+}
+
+function renderHeader(): void {
+  const shown = TABS.filter(([name]) => hasNet() || name === "simulation");
+  const tab = ([name, label]: [View, string]): HTMLElement =>
+    button(label, () => choose(name), { "aria-pressed": String(name === view), "data-view": name });
+  keepingFocus(tabs, () => fill(tabs, ...shown.map(tab)));
+  fill(
+    iterations,
+    ...(listed?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)),
+  );
+  iterations.value = String(listed?.iteration);
+  iterations.hidden = !listed;
 }
 
 function render(): void {
-  const shown = TABS.filter(([name]) => hasNet() || name === "simulation");
-  fill(
-    tabs,
-    ...shown.map(([name, label]) =>
-      button(label, () => choose(name), { "aria-pressed": String(name === view), "data-view": name }),
-    ),
-  );
-  fill(
-    iterations,
-    ...(net?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)),
-  );
-  iterations.value = String(net?.iteration);
-  iterations.hidden = !net;
-  const section = view === "measures" ? measures : view === "simulation" ? simulation : diagram;
+  renderHeader();
+  const section = isSafety(view)
+    ? safety
+    : view === "measures"
+      ? measures
+      : view === "simulation"
+        ? simulation
+        : diagram;
   if (content.firstChild !== section.element) {
     measures.stop();
+    safety.stop();
     fill(content, section.element);
   }
-  if (target && view === "measures") {
+  if (target && isSafety(view)) {
+    safety.show(view, target);
+  } else if (target && isNetCurrent && view === "measures") {
     void measures.show(target);
-  } else if (target && net && section === diagram) {
+  } else if (target && isNetCurrent && net && section === diagram) {
     void diagram.show(net, target, view === "blocks");
   }
+}
+
+function showErrors(errors: Message[] | undefined, hasPicture: boolean): void {
+  document.body.classList.toggle("stale", errors !== undefined);
+  const lead = hasPicture ? "Stale: this is the last version without errors. " : "The model has errors. ";
+  fill(banner, errors && html("strong", {}, lead), errors?.[0] && linked(errors[0]));
 }
 
 /** While the text has errors, the last good picture stays. */
@@ -76,25 +124,21 @@ async function refresh(): Promise<void> {
     choose("simulation");
     return;
   }
-  const answer = await nets.ask(target);
-  if (!answer) {
+  if (isSafety(view)) {
+    render();
     return;
   }
-  document.body.classList.toggle("stale", "errors" in answer);
-  if ("errors" in answer) {
-    fill(
-      banner,
-      html("strong", {}, net ? "Stale: this is the last version without errors. " : "The model has errors. "),
-      answer.errors[0] && linked(answer.errors[0]),
-    );
-    if (net) {
-      return;
-    }
-  } else {
-    fill(banner);
-    net = answer;
-    const size = net.places.length + net.transitions.filter((it) => !it.bookkeeping).length;
-    view ??= size > LARGE_NET ? "blocks" : "net";
+  const answer = await nets.ask(target);
+  if (!answer || isSafety(view)) {
+    return;
+  }
+  isNetCurrent = true;
+  showErrors("errors" in answer ? answer.errors : undefined, net !== undefined);
+  if (!("errors" in answer)) {
+    listed = net = answer;
+    view ??= isLarge(net) ? "blocks" : "net";
+  } else if (net) {
+    return;
   }
   render();
 }
@@ -102,17 +146,22 @@ async function refresh(): Promise<void> {
 iterations.addEventListener("change", () => {
   const number = Number(iterations.value);
   // The last iteration stays the last when an edit adds one.
-  target = target && { ...target, iteration: number === net?.iterations.at(-1)?.number ? null : number };
+  target = target && { ...target, iteration: number === listed?.iterations.at(-1)?.number ? null : number };
   void refresh();
 });
 
 listen((message) => {
   if (message.type === "show") {
     if (message.target.uri !== target?.uri || message.target.root !== target.root) {
-      [net, view] = [undefined, undefined];
+      [net, listed, view] = [undefined, undefined, undefined];
+      safety.stop();
+      safety = newSafetyViews();
       fill(content);
     }
     target = message.target;
+    if (isSafety(message.view || undefined)) {
+      safety.setTop(message.top ?? {});
+    }
     view = message.view || (view === "net" || view === "blocks" ? view : undefined);
     void refresh();
   } else if (message.type === "changed") {

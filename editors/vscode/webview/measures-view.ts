@@ -3,13 +3,12 @@
 import type { Headline, Message, Results, Sensitivity, SolvedIteration, Target } from "../src/protocol";
 import { button, type Child, fill, html, table } from "./dom";
 import { number } from "./figures";
-import { Channel, linked } from "./host";
+import { Channel, isOverBudget, linked } from "./host";
 import { plot, type Series } from "./plot";
 import { details, figureCells, labelsOf } from "./result-tables";
 
 const SWEEP_POINTS = 13;
 const MOST_CURVES = 10;
-const OVER_BUDGET = ["limit", "bounded"];
 
 function notes(title: string, messages: Message[]): Child[] {
   return messages.length === 0
@@ -50,13 +49,11 @@ export class MeasuresView {
     }
     this.element.classList.remove("outdated");
     const chosen = answer.iterations.findLast((it) => it.number <= (target.iteration ?? Infinity));
-    const isOverBudget =
-      !unlimited &&
-      answer.iterations.some(({ findings }) => findings.some(({ code }) => OVER_BUDGET.includes(code ?? "")));
+    const canGoOn = !unlimited && answer.iterations.some(({ findings }) => findings.some(isOverBudget));
     fill(
       this.status,
-      isOverBudget && "Some iterations need more states or time than the editor spends unasked. ",
-      isOverBudget && button("Solve anyway", () => void this.show(target, true), { class: "primary" }),
+      canGoOn && "Some iterations need more states or time than the editor spends unasked. ",
+      canGoOn && button("Solve anyway", () => void this.show(target, true), { class: "primary" }),
     );
     this.renderSummary(answer.iterations, chosen);
     fill(this.ranking);

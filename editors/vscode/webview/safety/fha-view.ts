@@ -1,0 +1,106 @@
+// The FHA: each hazard record with all its fields, its figure, and whether that meets its objective.
+
+import type { Hazard, SafetyRequests } from "../../src/safety-protocol";
+import { fill, html } from "../dom";
+import { counted, number } from "../figures";
+import { linked } from "../host";
+import { AssessedView, probabilityText } from "./assessed-view";
+import type { Session } from "./session";
+import { type Column, filterFor, SortableTable } from "./sortable-table";
+
+/** The labels of ARP4761 and MIL-STD-882, the gravest first. */
+const SEVERITIES = [/catastrophic/i, /hazardous|severe|critical/i, /major|marginal/i, /minor|negligible/i, /noeffect/i];
+
+function gravity({ severity }: Hazard): number | null {
+  const index = SEVERITIES.findIndex((label) => label.test(severity ?? ""));
+  return severity === null ? null : index >= 0 ? index + 1 : Number(severity) || SEVERITIES.length + 1;
+}
+
+function titleOf(hazard: Hazard): string {
+  return hazard.title || `hazard ${hazard.number}`;
+}
+
+const COLUMNS: Column<Hazard>[] = [
+  { title: "No.", value: (it) => it.number },
+  { title: "Hazard", value: titleOf, cell: (it) => linked({ message: titleOf(it), source: it.source }) },
+  { title: "Severity", value: (it) => it.severity, rank: gravity },
+  { title: "Per hour", value: (it) => it.probability, cell: probabilityText },
+  { title: "Objective", hint: "The most that is allowed, per hour", value: (it) => it.objective },
+  {
+    title: "Verdict",
+    value: (it) => it.verdict,
+    cell: (it) => html("span", { class: it.missed ? "missed" : it.met ? "met" : undefined }, it.verdict),
+    rank: (it) => (it.missed ? 0 : it.met ? 2 : 1),
+  },
+  { title: "Component", value: (it) => it.component || "system" },
+  { title: "Element", value: (it) => it.element },
+  { title: "Likelihood", value: (it) => it.likelihood },
+  { title: "Objective from", value: (it) => it.objective_from },
+  { title: "Single points", value: (it) => it.single_points },
+  { title: "Causes with no value", value: (it) => it.unvalued },
+  { title: "Property", value: (it) => it.property },
+];
+
+/** A column for each field of the records, unless the column of that name already says the same. */
+function fieldColumns(hazards: Hazard[]): Column<Hazard>[] {
+  const names = new Map(hazards.flatMap((it) => Object.keys(it.fields)).map((name) => [name.toLowerCase(), name]));
+  return [...names].flatMap(([key, name]) => {
+    const value = (it: Hazard): string | null =>
+      Object.entries(it.fields).find(([own]) => own.toLowerCase() === key)?.[1] ?? null;
+    const twin = COLUMNS.find(({ title }) => title.toLowerCase() === key.replace(/^hazardtitle$/, "hazard"));
+    const isRepeated = twin && hazards.every((it) => value(it) === null || value(it) === twin.value(it));
+    return isRepeated ? [] : [{ title: twin ? `${name} (record)` : name, value }];
+  });
+}
+
+export class FhaView extends AssessedView<"faultnet/fha"> {
+  private readonly table = new SortableTable<Hazard>({
+    name: "FHA",
+    key: (it) => JSON.stringify([it.component, it.element, it.title]),
+    open: (it) => this.session.openTop({ hazard: this.nameOf(it) }),
+  });
+  private readonly tally = html("span", { class: "tally" });
+  private hazards: Hazard[] = [];
+
+  constructor(session: Session) {
+    super("faultnet/fha", session, "fha");
+    const tools = html("div", { class: "row" }, filterFor(this.table), this.tally);
+    fill(this.body, tools, html("div", { class: "scroller" }, this.table.element));
+  }
+
+  protected override parameters(): object {
+    return {};
+  }
+
+  protected override subjectNow(): string {
+    return "";
+  }
+
+  /** A title still names the hazard when an edit adds another before it, which its number does not. */
+  private nameOf({ title, number }: Hazard): string {
+    const namesakes = this.hazards.filter((it) => it.title.toLowerCase() === title.toLowerCase());
+    return namesakes.length === 1 && /\p{L}/u.test(title) ? title : String(number);
+  }
+
+  protected render({ hazards, time, time_unit: unit }: SafetyRequests["faultnet/fha"]): void {
+    const [missed, met] = [hazards.filter((it) => it.missed).length, hazards.filter((it) => it.met).length];
+    const open = hazards.length - missed - met;
+    this.hazards = hazards;
+    fill(
+      this.title,
+      html(
+        "strong",
+        {},
+        `${counted(hazards.length, "hazard")}${hazards.length > 0 ? `: ${missed} missed, ${met} met` : ""}${open > 0 ? `, ${open} open` : ""}`,
+      ),
+      time !== null && html("span", { class: "figure" }, `mission of ${number(time)} ${unit}`),
+    );
+    fill(
+      this.tally,
+      hazards.length > 0
+        ? "A click on a row opens its fault tree."
+        : "Hazards are the records of EMV2::Hazards, ARP4761::Hazards and MILSTD882::Hazards.",
+    );
+    this.table.show([...COLUMNS, ...fieldColumns(hazards)], hazards);
+  }
+}
