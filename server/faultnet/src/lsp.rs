@@ -3,6 +3,8 @@
 //! Messages are handled in the order in which they arrive, up to their first `await`. By then an edit has been
 //! applied and a request has taken its snapshot. Queries run on worker threads, and the next edit cancels them.
 
+mod assessed;
+mod assessing;
 mod background;
 mod capabilities;
 mod config_edits;
@@ -17,10 +19,12 @@ mod measures;
 mod navigation;
 mod preview;
 mod progress;
+mod safety;
 mod simulation;
 mod state;
 mod summaries;
 mod systems;
+mod top_lenses;
 mod transport;
 
 use std::process::ExitCode;
@@ -44,6 +48,11 @@ pub(crate) fn serve() -> ExitCode {
             .custom_method("faultnet/measures", Server::measures)
             .custom_method("faultnet/sensitivities", Server::sensitivities)
             .custom_method("faultnet/sweep", Server::sweep)
+            .custom_method("faultnet/tree", Server::tree)
+            .custom_method("faultnet/cutSets", Server::cut_sets)
+            .custom_method("faultnet/fmea", Server::fmea)
+            .custom_method("faultnet/fha", Server::fha)
+            .custom_method("faultnet/playCutSet", Server::play_cut_set)
             .custom_method("faultnet/simulate", Server::simulate)
             .custom_method("faultnet/failAnalysis", Server::fail_analysis)
             .finish();
@@ -54,13 +63,15 @@ pub(crate) fn serve() -> ExitCode {
     status
 }
 
-/// The server, with its threads that publish diagnostics and explore state spaces.
+/// The server, with its threads that publish diagnostics, explore state spaces and assess safety.
 fn start(client: Client) -> Server {
     let ((publisher, to_publish), (explorer, to_explore)) = (mpsc::channel(), mpsc::channel());
-    let server = Server::new(client, publisher, explorer);
+    let (assessor, to_assess) = mpsc::channel();
+    let server = Server::new(client, publisher, explorer, assessor);
     let thread = || std::thread::Builder::new().stack_size(crate::STACK_SIZE);
-    let (publishing, exploring) = (server.clone(), server.clone());
+    let (publishing, exploring, assessing) = (server.clone(), server.clone(), server.clone());
     _ = thread().spawn(move || diagnostics::publish_for_ever(&publishing, &to_publish));
     _ = thread().spawn(move || background::explore_for_ever(&exploring, &to_explore));
+    _ = thread().spawn(move || assessing::assess_for_ever(&assessing, &to_assess));
     server
 }

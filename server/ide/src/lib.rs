@@ -8,10 +8,12 @@ mod hints;
 mod hover;
 mod lenses;
 mod navigation;
+mod ratings;
 mod reference_page;
 mod rename;
 mod scratch;
 mod structure;
+mod tops;
 
 pub use actions::{Regeneration, regenerations};
 pub use completion::{Completion, completions};
@@ -27,10 +29,12 @@ pub use hints::inlay_hints;
 pub use hover::hover;
 pub use lenses::{Lens, lenses};
 pub use navigation::{Highlight, definitions, highlights, references};
+pub use ratings::Ratings;
 pub use reference_page::diagnostics_page;
 pub use rename::{Rename, renamable};
 pub use scratch::Scratch;
 pub use structure::{Symbol, folds, outline, selections, workspace_symbols};
+pub use tops::{Top, TopLens, top_lenses};
 
 /// A place in a file.
 #[derive(Clone, Copy, Debug)]

@@ -21,7 +21,7 @@ use super::explored::{Explored, Subject, Summary, is_made_of};
 use super::progress::Reporter;
 use super::state::{Server, guarded};
 
-const PAUSE: Duration = Duration::from_millis(200);
+pub(super) const PAUSE: Duration = Duration::from_millis(200);
 
 /// Tells a preview that it may be out of date.
 enum Changed {}
@@ -71,7 +71,7 @@ impl View {
         all
     }
 
-    fn key(&self, root: Root) -> (File, String) {
+    pub(super) fn key(&self, root: Root) -> (File, String) {
         let name = root.name(self.db());
         (name.span.file(), name.to_string())
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ::line_index::{LineIndex, WideEncoding};
 use faultnet_analysis::Snapshot;
+use faultnet_analysis::safety::Objectives;
 use faultnet_ide::Position;
 use faultnet_model::{Db, File, Location, Span, files, line_index};
 use faultnet_syntax::{TextRange, TextSize};
@@ -12,8 +13,9 @@ use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types as lsp;
 use tower_lsp::lsp_types::Url;
 
+use super::assessed::Assessments;
 use super::explored::{Explored, Summaries};
-use crate::project::{normalised, output};
+use crate::project::{CONFIG_FILE, normalised, output};
 
 #[derive(Clone, Default)]
 pub(super) struct Addresses {
@@ -28,6 +30,9 @@ pub(super) struct View {
     pub(super) addresses: Arc<Addresses>,
     pub(super) explored: Arc<Vec<Explored>>,
     pub(super) summaries: Arc<Summaries>,
+    pub(super) assessments: Arc<Assessments>,
+    /// By the path of the configuration file.
+    pub(super) objectives: FxHashMap<PathBuf, Arc<Objectives>>,
     pub(super) revision: u64,
 }
 
@@ -94,6 +99,12 @@ impl Addresses {
 impl View {
     pub(super) fn db(&self) -> &Db {
         self.snapshot.db()
+    }
+
+    /// The safety objectives that hold for the systems of a file.
+    pub(super) fn objectives(&self, file: File) -> Arc<Objectives> {
+        let project = self.snapshot.project(file.path(self.db()));
+        project.and_then(|it| self.objectives.get(&it.folder.join(CONFIG_FILE))).cloned().unwrap_or_default()
     }
 
     pub(super) fn file(&self, uri: &Url) -> Option<File> {

@@ -121,7 +121,8 @@ fn publish(
                 published.insert(path.clone(), (uri, diagnostics));
             }
         };
-        for (file, findings) in order.iter().zip(file_findings(&view.snapshot, &order, &view.explored_diagnostics())) {
+        let from_background = [view.explored_diagnostics(), view.objective_diagnostics()].concat();
+        for (file, findings) in order.iter().zip(file_findings(&view.snapshot, &order, &from_background)) {
             update(file.path(db), findings.iter().map(|it| view.diagnostic(it)).collect());
         }
         configs.iter().for_each(|(path, config)| {

@@ -193,9 +193,12 @@ impl LanguageServer for Server {
             }
             PREVIEW => {
                 let view: Option<String> = argument(&parameters, 1)?;
-                let otherwise =
-                    "This editor has no preview. The code action \"Regenerate GSPN\" writes the net as SVG.".into();
-                self.show_preview(argument(&parameters, 0)?, &view.unwrap_or_default(), otherwise);
+                let instead = match view.as_deref() {
+                    Some("tree") => "`faultnet tree --format svg` draws the fault tree.",
+                    _ => "The code action \"Regenerate GSPN\" writes the net as SVG.",
+                };
+                let (top, otherwise) = (argument(&parameters, 2)?, format!("This editor has no preview. {instead}"));
+                self.show_preview(argument(&parameters, 0)?, &view.unwrap_or_default(), top, otherwise);
                 Ok(None)
             }
             other => Err(Error::invalid_params(format!("there is no command `{other}`"))),

@@ -1,6 +1,5 @@
 //! The code lenses that open the preview. Asking for those of a document has its systems solved.
 
-use faultnet_analysis::Evaluation;
 use faultnet_model::{File, Root};
 use rustc_hash::FxHashMap;
 use serde_json::json;
@@ -17,11 +16,10 @@ use super::systems::Target;
 impl View {
     /// The roots that a file declares, and that have no errors.
     fn subjects(&self, file: File) -> Vec<Subject> {
-        let (db, settings) = (self.db(), self.snapshot.settings(file));
+        let db = self.db();
         let subject = |root: Root| {
-            let name = Some(root.name(db)).filter(|it| it.span.file() == file && self.has_sound_settings(file))?;
-            let evaluation = Evaluation::new(&self.snapshot, root, None, &settings).ok()?;
-            Some(Subject { file, root: name.to_string(), evaluation })
+            let name = Some(root.name(db)).filter(|it| it.span.file() == file)?;
+            Some(Subject { file, root: name.to_string(), evaluation: self.sound_evaluation(root)? })
         };
         Root::candidates(db).into_iter().filter_map(subject).collect()
     }
@@ -43,9 +41,12 @@ impl Server {
             };
             let placed =
                 faultnet_ide::lenses(&view.snapshot, file).into_iter().map(place).collect::<Option<Vec<_>>>()?;
-            Some((placed, view.subjects(file), view.revision))
+            Some((placed, view.subjects(file), view.top_lenses(file), view.revision))
         });
-        let Some((placed, subjects, revision)) = placed.await? else { return Ok(None) };
+        let Some((placed, subjects, (of_tops, is_unfinished), revision)) = placed.await? else { return Ok(None) };
+        if is_unfinished {
+            _ = self.assessor.send(());
+        }
         let summaries = self.summaries(subjects, revision).ok_or_else(Error::content_modified)?;
         wait_briefly(&summaries).await;
         if summaries.iter().any(|it| it.is_abandoned()) && self.state().revision != revision {
@@ -78,6 +79,7 @@ impl Server {
                         .for_each(|(_, text)| add(range, format!("Iteration {number} {text}"), Some(number), "net"));
                 }
             }
+            lenses.extend(of_tops);
             Ok(Some(lenses))
         })
         .await

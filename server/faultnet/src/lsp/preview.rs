@@ -15,7 +15,7 @@ use tower_lsp::lsp_types::notification::Notification;
 use super::capabilities::client_has;
 use super::convert::View;
 use super::state::{Server, refusal};
-use super::systems::{Prepared, Target};
+use super::systems::{Prepared, Target, iterations_json};
 use crate::project::output;
 
 enum ShowPreview {}
@@ -32,7 +32,7 @@ impl Server {
         };
         let present = |view: &View, (net, list): (NetView, Vec<Iteration>)| {
             let mut json = net.to_json(&|span| view.source(span));
-            json["iterations"] = list.iter().map(|it| json!({"number": it.number, "title": it.title})).collect();
+            json["iterations"] = iterations_json(&list);
             Ok(json)
         };
         self.evaluate(target, "Building the net", compute, present).await
@@ -43,10 +43,14 @@ impl Server {
         self.evaluate(target, "Looking for races and loops", compute, |_, traces| Ok(json!({"traces": traces}))).await
     }
 
-    pub(super) fn show_preview(&self, target: Target, view: &str, otherwise: String) {
+    pub(super) fn show_preview(&self, target: Target, view: &str, top: Value, otherwise: String) {
         let (client, has_preview) =
             (self.client.clone(), client_has(&self.state().capabilities, "/experimental/faultnetPreview"));
-        let parameters = json!({"uri": target.uri, "root": target.root, "iteration": target.iteration, "view": view});
+        let mut parameters =
+            json!({"uri": target.uri, "root": target.root, "iteration": target.iteration, "view": view});
+        if top.is_object() {
+            parameters["top"] = top;
+        }
         self.runtime.spawn(async move {
             if has_preview {
                 client.send_notification::<ShowPreview>(parameters).await
@@ -90,6 +94,7 @@ impl Server {
         self.show_preview(
             target,
             "net",
+            Value::Null,
             format!("faultnet wrote the nets to {}", written["folder"].as_str().unwrap_or_default()),
         );
         Ok(written)

@@ -14,6 +14,7 @@ use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ClientCapabilities, Url};
 
+use super::assessed::Assessments;
 use super::capabilities::client_has;
 use super::convert::{Addresses, View};
 use super::explored::{Explored, Summaries};
@@ -28,6 +29,8 @@ pub(super) struct Server {
     /// Wakes the thread that publishes diagnostics, with the file to do first.
     pub(super) publisher: mpsc::Sender<Option<PathBuf>>,
     explorer: mpsc::Sender<()>,
+    /// Wakes the thread that checks objectives and rates the tops.
+    pub(super) assessor: mpsc::Sender<()>,
 }
 
 #[derive(Default)]
@@ -40,6 +43,7 @@ pub(super) struct State {
     pub(super) capabilities: ClientCapabilities,
     pub(super) explored: Arc<Vec<Explored>>,
     pub(super) summaries: Arc<Summaries>,
+    pub(super) assessments: Arc<Assessments>,
     /// The open documents whose lenses the client has asked for.
     pub(super) with_lenses: BTreeSet<PathBuf>,
     pub(super) revision: u64,
@@ -68,6 +72,8 @@ impl State {
             addresses: self.addresses.clone(),
             explored: self.explored.clone(),
             summaries: self.summaries.clone(),
+            assessments: self.assessments.clone(),
+            objectives: self.workspace.configs.iter().map(|(path, it)| (path.clone(), it.objectives.clone())).collect(),
             revision: self.revision,
         }
     }
@@ -106,9 +112,14 @@ impl View {
 }
 
 impl Server {
-    pub(super) fn new(client: Client, publisher: mpsc::Sender<Option<PathBuf>>, explorer: mpsc::Sender<()>) -> Server {
+    pub(super) fn new(
+        client: Client,
+        publisher: mpsc::Sender<Option<PathBuf>>,
+        explorer: mpsc::Sender<()>,
+        assessor: mpsc::Sender<()>,
+    ) -> Server {
         let runtime = tokio::runtime::Handle::current();
-        Server { client, runtime, state: Arc::default(), scratch: Arc::default(), publisher, explorer }
+        Server { client, runtime, state: Arc::default(), scratch: Arc::default(), publisher, explorer, assessor }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -123,7 +134,7 @@ impl Server {
         change(&mut state);
         let has_lenses = !state.with_lenses.is_empty();
         drop(state);
-        _ = (self.publisher.send(first), self.explorer.send(()));
+        _ = (self.publisher.send(first), self.explorer.send(()), self.assessor.send(()));
         if has_lenses {
             self.refresh_lenses();
         }

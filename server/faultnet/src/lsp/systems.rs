@@ -41,9 +41,13 @@ impl Prepared {
     }
 }
 
+pub(super) fn iterations_json(iterations: &[Iteration]) -> Value {
+    iterations.iter().map(|it| json!({"number": it.number, "title": it.title})).collect()
+}
+
 impl View {
     /// The roots that a file declares, then those that use it.
-    fn roots_of(&self, file: File) -> Vec<Root<'_>> {
+    pub(super) fn roots_of(&self, file: File) -> Vec<Root<'_>> {
         let db = self.db();
         let mut roots = Root::candidates(db);
         roots.retain(|root| root.uses_file(db, file));
@@ -55,7 +59,8 @@ impl View {
         roots
     }
 
-    pub(super) fn prepare(&self, target: &Target) -> Result<std::result::Result<Prepared, Vec<Diagnostic>>> {
+    /// Fails if there is none, or the settings of its project have errors.
+    pub(super) fn root(&self, target: &Target) -> Result<Root<'_>> {
         let (db, file) =
             (self.db(), self.file(&target.uri).ok_or_else(|| refusal("The file of this system is gone."))?);
         let named = |name: &String| {
@@ -66,11 +71,17 @@ impl View {
             .as_ref()
             .map_or_else(|| self.roots_of(file).first().copied(), named)
             .ok_or_else(|| refusal("There is no such system in this file."))?;
+        if self.has_sound_settings(root.name(db).span.file()) {
+            Ok(root)
+        } else {
+            Err(refusal("faultnet.toml has errors."))
+        }
+    }
+
+    pub(super) fn prepare(&self, target: &Target) -> Result<std::result::Result<Prepared, Vec<Diagnostic>>> {
+        let (db, root) = (self.db(), self.root(target)?);
         let file = root.name(db).span.file();
         let project = self.snapshot.project(file.path(db));
-        if project.is_some_and(|it| it.is_broken) {
-            return Err(refusal("faultnet.toml has errors."));
-        }
         let folder = project.map_or_else(|| file.path(db).with_file_name(""), |it| it.folder.clone());
         let iterations = Evaluation::all(&self.snapshot, root, &self.snapshot.settings(file));
         Ok(iterations.map(|iterations| Prepared {
@@ -82,7 +93,11 @@ impl View {
     }
 
     pub(super) fn messages(&self, diagnostics: Vec<Diagnostic>, least: Severity) -> Value {
-        let found = findings(&self.snapshot, diagnostics).into_iter().filter(|it| it.severity <= least).take(20);
+        self.first_messages(diagnostics, least, 20)
+    }
+
+    pub(super) fn first_messages(&self, diagnostics: Vec<Diagnostic>, least: Severity, most: usize) -> Value {
+        let found = findings(&self.snapshot, diagnostics).into_iter().filter(|it| it.severity <= least).take(most);
         found.map(|it| json!({"code": it.code, "message": it.message, "source": self.location(it.location)})).collect()
     }
 }
@@ -108,20 +123,33 @@ impl Server {
         compute: impl FnOnce(&Prepared, Control, &Reporter) -> std::result::Result<T, Vec<Diagnostic>> + Send + 'static,
         present: impl FnOnce(&View, T) -> Result<Value> + Send + 'static,
     ) -> Result<Value> {
+        let prepare = move |view: &View| view.prepare(&target);
+        self.run_apart(title, prepare, |prepared, control, reporter| compute(&prepared, control, reporter), present)
+            .await
+    }
+
+    /// [`Server::evaluate_reporting`] for work that takes something else from the snapshot.
+    pub(super) async fn run_apart<P, T>(
+        &self,
+        title: &'static str,
+        prepare: impl FnOnce(&View) -> Result<std::result::Result<P, Vec<Diagnostic>>> + Send + 'static,
+        compute: impl FnOnce(P, Control, &Reporter) -> std::result::Result<T, Vec<Diagnostic>> + Send + 'static,
+        present: impl FnOnce(&View, T) -> Result<Value> + Send + 'static,
+    ) -> Result<Value> {
         let (job, view) = {
             let mut state = self.state();
             (state.job(), state.view())
         };
         let (server, cancelled, revision) = (self.clone(), job.0.clone(), view.revision);
         let work = move || {
-            let prepared = view.query(|view| view.prepare(&target))?;
+            let prepared = view.query(prepare)?;
             let reporter = Reporter::begin(&server, title);
             let progress = |(Progress::Exploring { states } | Progress::Solving { states })| {
                 reporter.say(format!("{states} states"))
             };
             let computed = prepared.and_then(|prepared| {
                 let control = Control { cancelled: &cancelled, progress: &progress, ..Control::unlimited() };
-                compute(&prepared, control, &reporter)
+                compute(prepared, control, &reporter)
             });
             server.view_again(revision)?.query(|view| match computed {
                 Ok(result) => present(view, result),
