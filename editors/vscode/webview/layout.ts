@@ -52,7 +52,7 @@ interface GraphvizOutput {
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-function textWidth(text: string): number {
+export function textWidth(text: string): number {
   if (!ruler) {
     return text.length * 7;
   }

@@ -47,11 +47,16 @@ fn untyped(name: &str) -> &str {
     name.split_once('{').map_or(name, |(name, _)| name).trim()
 }
 
-/// Where a state is declared, and the composite rule that gives it. A built-in state stands where it is used instead.
+/// Where a state is declared, and the composite rule that gives it. A built-in state has no place in the user's
+/// text, so it takes that of a transition into it, else that of the transition's value, else that of its component.
 fn places_of_state(db: &Db, machine: &Machine, state: usize) -> impl Iterator<Item = Span> {
-    let declared = Some(machine.states[state].span).filter(|it| !it.file().is_builtin(db));
+    let is_written = |span: &Span| !span.file().is_builtin(db);
     let rule = machine.mapping.iter().find(|it| it.state == state).map(|it| it.span);
-    declared.or(rule.is_none().then_some(machine.span)).into_iter().chain(rule)
+    let moves = || machine.moves.iter().filter(|it| it.to == state);
+    let reactions = machine.reactions.iter().filter(|it| it.to == state).map(|it| it.span);
+    let mut uses = moves().map(|it| it.span).chain(reactions).chain(moves().map(|it| it.occurrence.span));
+    let stand_in = || rule.is_none().then(|| uses.find(is_written).unwrap_or(machine.span));
+    Some(machine.states[state].span).filter(is_written).or_else(stand_in).into_iter().chain(rule)
 }
 
 /// `named` is what the project counts as the failure of the system, beside the usual states.

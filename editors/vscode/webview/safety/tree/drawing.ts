@@ -2,7 +2,7 @@
 
 import { svg } from "../../dom";
 import { counted, number } from "../../figures";
-import { LINE_HEIGHT } from "../../layout";
+import { LINE_HEIGHT, type Point, type Rectangle } from "../../layout";
 import { type Arranged, labelOf, PADDING, type Placed, SYMBOL } from "./arrangement";
 import { isBasicEvent } from "./lighting";
 import type { Cell, Outline } from "./outline";
@@ -109,24 +109,32 @@ function drawCell(placed: Placed, outline: Outline, detail: string): SVGGElement
   );
 }
 
+/** Draws some cells, and the lines that reach into a part of the picture. */
 export function drawTree(
   { placed }: Arranged,
   outline: Outline,
   lit: Set<number>,
   detail: (cell: Cell) => string,
+  part: { has(cell: Cell): boolean; meets(area: Rectangle): boolean },
 ): TreeDrawing {
   const [elements, cells] = [new Map<Cell, SVGGElement>(), svg("g")];
   const wires = { plain: "", lit: "" };
   for (const [cell, own] of placed) {
-    const element = drawCell(own, outline, detail(cell));
-    element.classList.toggle("holds", lit.has(cell.index));
-    elements.set(cell, element);
-    cells.append(element);
+    if (part.has(cell) || part.meets(own.box)) {
+      const element = drawCell(own, outline, detail(cell));
+      element.classList.toggle("holds", lit.has(cell.index));
+      elements.set(cell, element);
+      cells.append(element);
+    }
     const gate = cell.parent && placed.get(cell.parent);
-    if (gate) {
+    if (gate && part.meets(between(gate.symbol, own.symbol))) {
       wires[lit.has(cell.index) && lit.has(gate.cell.index) ? "lit" : "plain"] += line(gate, own);
     }
   }
   const lines = [svg("path", { class: "wire", d: wires.plain }), svg("path", { class: "wire holds", d: wires.lit })];
   return { root: svg("g", {}, ...lines, cells), elements };
+}
+
+function between(upper: Point, lower: Point): Rectangle {
+  return { x: Math.min(upper.x, lower.x), y: upper.y, width: Math.abs(upper.x - lower.x), height: lower.y - upper.y };
 }

@@ -70,10 +70,10 @@ export class Outline {
     return this.keys[index] ?? "";
   }
 
-  /** Opens the gates that `folds` does not know, from the top down, while the picture has room. Says if all fitted. */
-  settle(folds: Folds, room: number): boolean {
+  /** Opens the gates that `folds` does not know, from the top down, while the picture has room. */
+  settle(folds: Folds, room: number): void {
     const visible = new Set([0]);
-    let [size, hasAll] = [1, true];
+    let size = 1;
     // The first gate with several inputs is open however many they are.
     const first = this.order.find((gate) => this.inputs(gate).length > 1);
     for (const gate of this.order) {
@@ -82,14 +82,12 @@ export class Outline {
         folds.get(this.key(gate)) ?? (visible.has(gate) && (size + inputs.length <= room || gate === first));
       if (inputs.length > 0) {
         folds.set(this.key(gate), isOpen);
-        hasAll &&= isOpen;
       }
       if (isOpen && visible.has(gate)) {
         size += inputs.length;
         inputs.filter((it) => this.homes.get(it) === gate).forEach((it) => visible.add(it));
       }
     }
-    return hasAll;
   }
 
   /** Goes on opening below a gate for as long as there is only one way down. */

@@ -9,15 +9,27 @@ import { detailOf, drawTree, type TreeDrawing } from "./drawing";
 import { type Cell, type Folds, Outline } from "./outline";
 import { Sheet } from "./sheet";
 
+const MOST_PAINTED = 300;
+
+function overlap(one: Rectangle, other: Rectangle): boolean {
+  const isBefore = (a: Rectangle, b: Rectangle): boolean => a.x + a.width < b.x || a.y + a.height < b.y;
+  return !isBefore(one, other) && !isBefore(other, one);
+}
+
+function holds(outer: Rectangle, { x, y, width, height }: Rectangle): boolean {
+  return outer.x <= x && outer.y <= y && x + width <= outer.x + outer.width && y + height <= outer.y + outer.height;
+}
+
 export class TreePicture {
-  readonly sheet = new Sheet();
+  readonly sheet = new Sheet(() => this.paintIfNeeded());
   /** Whether inputs always stand side by side, however wide that gets. */
   isWide = false;
   private outline = new Outline([]);
   private folds: Folds = new Map();
   private lit = new Set<number>();
   private found = new Set<number>();
-  private drawn: (Arranged & TreeDrawing & { cells: Cell[] }) | undefined;
+  private arranged: (Arranged & { cells: Cell[]; detail: (cell: Cell) => string }) | undefined;
+  private painted: (TreeDrawing & { area: Rectangle | undefined }) | undefined;
   /** The key of the cell that the keyboard is on. */
   private current: string | undefined;
 
@@ -29,6 +41,7 @@ export class TreePicture {
         width = now;
         this.redraw();
       }
+      this.paintIfNeeded();
     }).observe(this.sheet.element);
   }
 
@@ -45,18 +58,40 @@ export class TreePicture {
     const hasFigures = this.outline.nodes.some((it) => it.probability !== null);
     const detail = (cell: Cell): string => detailOf(cell, this.outline, hasFigures);
     const arranged = arrange(cells, this.isWide ? Infinity : this.sheet.room, detail);
-    const drawing = drawTree(arranged, this.outline, this.lit, detail);
-    for (const [cell, element] of drawing.elements) {
-      element.addEventListener("click", (event) => this.click(cell, event));
-      element.addEventListener("keydown", (event) => this.press(cell, event));
-    }
-    this.drawn = { ...arranged, ...drawing, cells };
-    keepingFocus(this.sheet.element, () => this.sheet.show(drawing.root, arranged));
+    this.arranged = { ...arranged, cells, detail };
+    this.sheet.setSize(arranged, ![...arranged.placed.values()].some((it) => it.isListed));
     const after = this.boxOf(this.current);
     if (anchor && after) {
       this.sheet.bring(after, anchor);
     }
+    this.paint();
+  }
+
+  /** Of a large tree, only what is in or near sight becomes elements. */
+  private paint(isWhole = false): void {
+    if (!this.arranged) {
+      return;
+    }
+    const { cells, detail } = this.arranged;
+    const area = isWhole || cells.length <= MOST_PAINTED ? undefined : this.sheet.inSight(1);
+    const part = {
+      has: (cell: Cell) => cell.key === this.current || !cell.parent,
+      meets: (other: Rectangle) => !area || overlap(area, other),
+    };
+    const drawing = drawTree(this.arranged, this.outline, this.lit, detail, part);
+    for (const [cell, element] of drawing.elements) {
+      element.addEventListener("click", (event) => this.click(cell, event));
+      element.addEventListener("keydown", (event) => this.press(cell, event));
+    }
+    this.painted = { ...drawing, area };
+    keepingFocus(this.sheet.element, () => this.sheet.show(drawing.root));
     this.decorate();
+  }
+
+  private paintIfNeeded(): void {
+    if (this.painted?.area && !holds(this.painted.area, this.sheet.inSight(0.2))) {
+      this.paint();
+    }
   }
 
   mark(found: number[]): void {
@@ -72,35 +107,39 @@ export class TreePicture {
       this.redraw();
     }
     this.moveTo(
-      this.drawn?.cells.find((it) => it.key === key),
+      this.arranged?.cells.find((it) => it.key === key),
       takesFocus,
     );
   }
 
   asFile(): string | undefined {
-    return this.drawn && standalone(this.drawn, this.drawn);
+    this.paint(true);
+    const file = this.painted && this.arranged && standalone(this.painted, this.arranged);
+    this.paint();
+    return file;
   }
 
   private boxOf(key: string | undefined): Rectangle | undefined {
-    const cell = this.drawn?.cells.find((it) => it.key === key);
-    return cell && this.drawn?.placed.get(cell)?.box;
+    const cell = this.arranged?.cells.find((it) => it.key === key);
+    return cell && this.arranged?.placed.get(cell)?.box;
   }
 
   private moveTo(cell: Cell | undefined, takesFocus: boolean): void {
-    const box = cell && this.drawn?.placed.get(cell)?.box;
+    const box = cell && this.arranged?.placed.get(cell)?.box;
     if (box) {
       this.current = cell.key;
-      this.decorate();
       this.sheet.reveal(box);
+      this.paintIfNeeded();
+      this.decorate();
       if (takesFocus) {
-        this.drawn?.elements.get(cell)?.focus({ preventScroll: true });
+        this.painted?.elements.get(cell)?.focus({ preventScroll: true });
       }
     }
   }
 
   private decorate(): void {
-    const entry = this.drawn?.cells.find((it) => it.key === this.current) ?? this.drawn?.cells[0];
-    this.drawn?.elements.forEach((element, cell) => {
+    const entry = this.arranged?.cells.find((it) => it.key === this.current) ?? this.arranged?.cells[0];
+    this.painted?.elements.forEach((element, cell) => {
       element.classList.toggle("found", this.found.has(cell.index));
       element.setAttribute("aria-selected", String(cell.key === this.current));
       element.tabIndex = cell === entry ? 0 : -1;
@@ -134,7 +173,7 @@ export class TreePicture {
   }
 
   private press(cell: Cell, event: KeyboardEvent): void {
-    const cells = this.drawn?.cells ?? [];
+    const cells = this.arranged?.cells ?? [];
     const move = (to: Cell | undefined) => () => this.moveTo(to, true);
     const turn = (): void => this.turn(cell);
     const actions: Partial<Record<string, () => void>> = {

@@ -14,7 +14,9 @@ export class Sheet {
   /** Until the user zooms, the drawing fits the width. */
   private chosenScale: number | undefined;
 
-  constructor() {
+  /** `moved` is told when another part of the drawing comes into sight. */
+  constructor(private readonly moved: () => void) {
+    this.element.addEventListener("scroll", moved);
     const onWheel = (event: WheelEvent): void => {
       if (event.ctrlKey || event.metaKey) {
         event.preventDefault();
@@ -47,19 +49,32 @@ export class Sheet {
     return this.chosenScale ?? Math.max(LEAST_FITTED, Math.min(1, (this.element.clientWidth - 1) / this.size.width));
   }
 
-  show(content: SVGElement, { width, height }: { width: number; height: number }): void {
+  setSize({ width, height }: { width: number; height: number }, isCentred: boolean): void {
     this.size = { width: width + 2 * MARGIN, height: height + 2 * MARGIN };
     this.canvas.setAttribute("viewBox", `${-MARGIN} ${-MARGIN} ${this.size.width} ${this.size.height}`);
-    this.canvas.replaceChildren(content);
+    this.canvas.classList.toggle("centred", isCentred);
     this.resize();
+  }
+
+  show(content: SVGElement): void {
+    this.canvas.replaceChildren(content);
+  }
+
+  /** The part of the drawing that is in sight, with so many screens around it. */
+  inSight(screens: number): Rectangle {
+    const [frame, corner, scale] = [this.element.getBoundingClientRect(), this.onScreen({ x: 0, y: 0 }), this.scale];
+    const [width, height] = [frame.width / scale, frame.height / scale];
+    const [x, y] = [(frame.x - corner.x) / scale - screens * width, (frame.y - corner.y) / scale - screens * height];
+    return { x, y, width: (1 + 2 * screens) * width, height: (1 + 2 * screens) * height };
   }
 
   /** With no factor, the drawing fits the width again. */
   zoom(factor?: number): void {
     const [middle, corner, scale] = [this.middle(), this.onScreen({ x: 0, y: 0 }), this.scale];
-    this.chosenScale = factor && Math.min(3, Math.max(0.05, scale * factor));
+    this.chosenScale = factor && Math.min(3, Math.max(0.1, scale * factor));
     this.resize();
     this.bring({ x: (middle.x - corner.x) / scale, y: (middle.y - corner.y) / scale }, middle);
+    this.moved();
   }
 
   onScreen({ x, y }: Point): Point {

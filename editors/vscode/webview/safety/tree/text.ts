@@ -1,25 +1,25 @@
 // Breaks a label into the lines of its box.
 
-import { FONT_SIZE } from "../../layout";
+import { textWidth as measure } from "../../layout";
 
 const widths = new Map<string, number>();
-let ruler: CanvasRenderingContext2D | null | undefined;
 
-function letterWidth(letter: string): number {
-  if (ruler === undefined && (ruler = document.createElement("canvas").getContext("2d"))) {
-    ruler.font = `${FONT_SIZE}px ${getComputedStyle(document.body).fontFamily}`;
-  }
-  const width = widths.get(letter) ?? ruler?.measureText(letter).width ?? FONT_SIZE;
-  widths.set(letter, width);
-  return width;
-}
-
+/** The sum over its letters, which is quick enough for thousands of labels. */
 export function textWidth(text: string): number {
-  return Array.from(text).reduce((sum, letter) => sum + letterWidth(letter), 0);
+  let sum = 0;
+  for (const letter of text) {
+    const width = widths.get(letter) ?? measure(letter);
+    widths.set(letter, width);
+    sum += width;
+  }
+  return sum;
 }
 
 /** A line ends at a space or between the parts of a name. What does not fit in `most` lines is cut off. */
 export function wrap(text: string, width: number, most: number): string[] {
+  if (textWidth(text) <= width) {
+    return [text];
+  }
   const pieces = text.split(/(?<=[\s.,])|(?=\{)/u);
   const fitting = (parts: string[], split: (part: string) => string[]): string[] =>
     parts.flatMap((part) => (textWidth(part) > width ? split(part) : [part]));

@@ -11,9 +11,8 @@ import { type Folds, Outline } from "./outline";
 import { TreePicture } from "./picture";
 import { legend, type SymbolKind } from "./symbols";
 
-/** How many boxes a tree opens with, and how many are unfolded at once. */
+/** How many boxes a tree opens with. */
 const FIRST_BOXES = 40;
-const MOST_BOXES = 5000;
 
 export class TreeView extends AssessedView<"faultnet/tree"> {
   private readonly picture = new TreePicture();
@@ -45,7 +44,7 @@ export class TreeView extends AssessedView<"faultnet/tree"> {
       button("+", () => sheet.zoom(1.3), { title: "Zoom in" }),
       button("Fit", () => sheet.zoom()),
       button("Fold all", () => this.refold(0)),
-      button("Unfold all", () => this.refold(MOST_BOXES)),
+      button("Unfold all", () => this.refold(Infinity)),
       this.wide,
       button("Save SVG", () => this.save()),
       this.tally,
@@ -89,7 +88,7 @@ export class TreeView extends AssessedView<"faultnet/tree"> {
     if (folds.size === 0) {
       light?.leaves.forEach((leaf) => this.outline.uncover(leaf, folds));
     }
-    this.outline.settle(folds, this.lighted?.isAlone ? MOST_BOXES : FIRST_BOXES);
+    this.outline.settle(folds, this.lighted?.isAlone ? Infinity : FIRST_BOXES);
     keepingFocus(this.cutSetBar, () => this.renderCutSet(light));
     const kinds = nodes.filter((it) => it.kind !== "or" || it.inputs.length > 1).map((it): SymbolKind => it.kind);
     fill(this.footer, ...legend(new Set(this.outline.transfers.size > 0 ? [...kinds, "transfer"] : kinds)));
@@ -146,12 +145,9 @@ export class TreeView extends AssessedView<"faultnet/tree"> {
   private refold(room: number): void {
     const folds = this.foldsNow();
     folds.clear();
-    const hasAll = this.outline.settle(folds, room);
+    this.outline.settle(folds, room);
     this.picture.redraw();
     this.picture.goTo(0);
-    if (room > 0 && !hasAll) {
-      fill(this.tally, `Only the first ${MOST_BOXES} boxes are unfolded at once.`);
-    }
   }
 
   private widen(): void {
