@@ -1,5 +1,7 @@
 //! The language server over stdio.
 
+mod safety;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
@@ -303,14 +305,14 @@ fn nothing_is_solved_until_a_lens_or_an_open_budget_asks() {
     client.follow(|it| it["params"]["diagnostics"].to_string().contains("budget-exceeded"));
 }
 
-#[test]
-fn an_edit_ends_a_solution_that_would_take_hours() {
+/// Sixty parts, each of which stops the next.
+fn ring() -> String {
     const PARTS: usize = 60;
     let each = |text: &dyn Fn(usize) -> String| (0..PARTS).map(text).collect::<Vec<_>>();
     let parts = each(&|it| format!("p{it}: device Unit;")).concat();
     let links = each(&|it| format!("c{it}: port p{it}.give -> p{}.take;", (it + 1) % PARTS)).concat();
     let failed = each(&|it| format!("p{it}.Failed")).join(", ");
-    let ring = format!(
+    format!(
         "package Ring public with EMV2;
         annex EMV2 {{** error types Loss: type; end types;
           error behavior Plain states Working: initial state; Failed: state; end behavior;
@@ -329,16 +331,34 @@ fn an_edit_ends_a_solution_that_would_take_hours() {
         annex EMV2 {{** use behavior Ring::Plain;
           composite error behavior states [20 ormore ({failed})]-> Failed; end composite; **}};
         end Top.impl; end Ring;"
-    );
-    let mut client = Client::start(json!({"window": {"workDoneProgress": true}}));
-    client.open("faultnet.toml", "times = 1000\n[limits]\nstates = 1_000_000_000\nseconds = 10_000\ntolerance = 1e-12");
-    client.open("ring.aadl", &ring);
+    )
+}
+
+impl Client {
+    fn on_endless_ring() -> Client {
+        let mut client = Client::start(json!({"window": {"workDoneProgress": true}}));
+        client.open(
+            "faultnet.toml",
+            "times = 1000\n[limits]\nstates = 1_000_000_000\nseconds = 10_000\ntolerance = 1e-12",
+        );
+        client.open("ring.aadl", &ring());
+        client
+    }
+
+    fn assert_an_edit_ends(&mut self, id: i64, title: &str) {
+        let is_answer = |it: &Value| it["id"] == id && it["method"].is_null();
+        let seen = self.follow(|it| begins(it, title) || is_answer(it));
+        assert!(!seen.iter().any(is_answer), "{:?}", seen.last());
+        self.edit(json!({"text": read("examples/computer/errors.aadl")}));
+        // The answer is sent only once the work has returned.
+        assert_eq!(self.follow(is_answer).last().unwrap()["error"]["code"], -32801);
+    }
+}
+
+#[test]
+fn an_edit_ends_a_solution_that_would_take_hours() {
+    let mut client = Client::on_endless_ring();
     let sweep = json!({"uri": client.uri("ring.aadl"), "unlimited": true, "vary": "Break", "values": [0.1, 0.2]});
     let id = client.send("faultnet/sweep", sweep);
-    let is_answer = |it: &Value| it["id"] == id && it["method"].is_null();
-    let seen = client.follow(|it| begins(it, "Sweeping") || is_answer(it));
-    assert!(!seen.iter().any(is_answer), "{:?}", seen.last());
-    client.edit(json!({"text": read("examples/computer/errors.aadl")}));
-    // The answer is sent only once the work has returned.
-    assert_eq!(client.follow(is_answer).last().unwrap()["error"]["code"], -32801);
+    client.assert_an_edit_ends(id, "Sweeping");
 }

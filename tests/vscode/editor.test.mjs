@@ -3,49 +3,21 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, before, test } from "node:test";
-import { eventually, Workbench } from "./workbench.mjs";
+import { addLineAfter, button, code, gone, page, preview, says, scenario, THEMES } from "./scenario.mjs";
+import { eventually } from "./workbench.mjs";
 
 const COMPUTER = ["computer/computer.aadl", "system implementation"];
 const LIBRARY = "computer/errors.aadl";
 const AIR_TRAFFIC = ["air-traffic/air_traffic.aadl", "system implementation Centre.configuration1_ft1 "];
 const REACTION = "app.job: Ok -[in Corruption]-> Erroneous from cpu";
 
-const code = new Workbench();
-let page, preview;
-
-before(async () => {
-  await code.start();
-  ({ page, preview } = code);
-});
-after(() => code.stop());
-
-/** A test that starts with no editor open, and leaves a screenshot if it fails. */
-function scenario(name, body) {
-  test(name, async () => {
-    try {
-      await body();
-      assert.deepEqual(code.errors.splice(0), []);
-    } catch (error) {
-      await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
-      throw error;
-    } finally {
-      await code.closeEditors();
-    }
-  });
-}
-
 const exactly = (text) => new RegExp(`^${text.replace(/[[\]().]/g, "\\$&")}$`);
 const node = (name) =>
   preview.locator(".canvas .node").filter({ has: preview.locator("title", { hasText: exactly(name) }) });
 const having = (name, className) => node(name).and(preview.locator(`.${className}`));
-const button = (name) => preview.getByRole("button", { name, exact: true });
 const names = async (selector) => (await preview.locator(`.canvas ${selector} > title`).allTextContents()).sort();
 const sees = (selector, expected) => eventually(async () => assert.deepEqual(await names(selector), expected));
-const says = (locator, pattern) =>
-  eventually(async () => assert.match((await locator.allInnerTexts()).join("\n").replaceAll("\u00a0", " "), pattern));
 const camera = () => preview.locator(".canvas > g").getAttribute("transform");
-const gone = { state: "detached" };
 
 async function showPreview([path, text], root) {
   await code.open(path, text);
@@ -54,13 +26,6 @@ async function showPreview([path, text], root) {
     await code.choose(root);
   }
   await preview.locator(".canvas .node").first().waitFor();
-}
-
-async function addLineAfter(path, text, line) {
-  await code.open(path, text);
-  await page.keyboard.press("End");
-  await page.keyboard.press("Enter");
-  await page.keyboard.type(line);
 }
 
 /** Checks how high the picture's 12-pixel text is on the screen. */
@@ -308,11 +273,7 @@ scenario("a SLIM model is simulated, and the estimate converges", async () => {
   await code.screenshot("tank-simulation");
 });
 
-for (const [theme, kind] of [
-  ["Light Modern", "light"],
-  ["Dark Modern", "dark"],
-  ["Dark High Contrast", "high-contrast"],
-]) {
+for (const [theme, kind] of THEMES) {
   scenario(`the views follow the ${kind} theme`, async () => {
     await showPreview(COMPUTER);
     await code.theme(theme, kind);

@@ -58,7 +58,7 @@ export class Workbench {
 
   async start() {
     const filter = (path) => basename(path) !== "faultnet-out";
-    for (const name of ["computer", "air-traffic", "gps", "pumps"]) {
+    for (const name of ["brakes", "computer", "air-traffic", "gps", "pumps"]) {
       cpSync(join(HERE, "../../examples", name), join(this.folder, name), { recursive: true, filter });
     }
     cpSync(join(HERE, "models"), this.folder, { recursive: true });

@@ -45,6 +45,10 @@ impl Assessed {
         Assessed { model, causes, settings, objectives, diagnostics: OnceLock::new(), ratings: Mutex::default() }
     }
 
+    pub(super) fn has_findings(&self) -> bool {
+        self.diagnostics.get().is_some_and(|it| !it.is_empty())
+    }
+
     /// The causes are compared last, since only they may have to be worked out.
     pub(super) fn is_of(&self, snapshot: &Snapshot, root: Root, objectives: &Arc<Objectives>) -> bool {
         is_same(&self.objectives, objectives)

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use faultnet_analysis::safety::Assessment;
 use faultnet_ide::TopLens;
 use faultnet_markov::Control;
-use faultnet_model::diagnostics::Diagnostic;
+use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{File, Root, files};
 use indexmap::IndexMap;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -34,14 +34,24 @@ struct Task {
     lenses: Vec<TopLens>,
 }
 
+/// An objective that cannot be checked must not look like one that is met.
+fn unchecked(root: &str, reasons: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let warning = |reason: Diagnostic| Diagnostic {
+        severity: reason.severity.max(Severity::Warning),
+        message: format!("the safety objectives of `{root}` are not checked: {}", reason.message),
+        ..reason
+    };
+    reasons.into_iter().map(warning).collect()
+}
+
 impl View {
     /// Those of the roots that are still the same. What another root extends may be incomplete by design, and has none.
     pub(super) fn objective_diagnostics(&self) -> Vec<Diagnostic> {
-        let found = |kept: &Arc<Assessed>| kept.diagnostics.get().is_some_and(|it| !it.is_empty());
+        let found = |kept: &Arc<Assessed>| kept.has_findings();
         if !self.assessments.values().any(found) {
             return Vec::new();
         }
-        let roots = Root::finished(self.db()).into_iter();
+        let roots = Root::checked(self.db()).into_iter();
         let with_findings = roots.filter(|&root| self.assessments.get(&self.key(root)).is_some_and(found));
         with_findings.filter_map(|root| self.assessed(root)?.diagnostics.get()).flatten().cloned().collect()
     }
@@ -54,7 +64,7 @@ impl View {
     fn tasks(&self, open: &[File], with_lenses: &[File]) -> (Assessments, Vec<Task>) {
         let db = self.db();
         let mut wanted: IndexMap<(File, String), (Root, bool, Vec<TopLens>)> = IndexMap::new();
-        for root in Root::finished(db) {
+        for root in Root::checked(db) {
             if root.may_have_hazards(db) && open.iter().any(|&file| root.uses_file(db, file)) {
                 wanted.insert(self.key(root), (root, true, Vec::new()));
             }
@@ -71,11 +81,13 @@ impl View {
             all.insert((file, name.clone()), kept.clone());
             lenses.retain(|lens| !locked(&kept.ratings).has(lens));
             let checks_objectives = has_objectives && kept.diagnostics.get().is_none();
-            if (checks_objectives || !lenses.is_empty())
-                && let Ok(assessment) =
-                    Assessment::new(&self.snapshot, root, evaluation.unasked(), kept.objectives.clone())
-            {
-                tasks.push(Task { root: name, assessment, kept, checks_objectives, lenses });
+            if !checks_objectives && lenses.is_empty() {
+                continue;
+            }
+            match Assessment::new(&self.snapshot, root, evaluation.unasked(), kept.objectives.clone()) {
+                Ok(assessment) => tasks.push(Task { root: name, assessment, kept, checks_objectives, lenses }),
+                Err(reasons) if checks_objectives => _ = kept.diagnostics.set(unchecked(&name, reasons)),
+                Err(_) => {}
             }
         }
         // A large system must not keep a small one waiting.
@@ -131,7 +143,7 @@ fn assess(server: &Server) -> Result<()> {
     drop(state);
     let (all, tasks) = view.query(|view| Ok(view.tasks(&view.files_at(&open), &view.files_at(&with_lenses))))?;
     let before = std::mem::replace(&mut server.state().assessments, Arc::new(all.clone()));
-    if before.keys().any(|key| !all.contains_key(key)) {
+    if before.values().chain(all.values()).any(|it| it.has_findings()) {
         _ = server.publisher.send(None);
     }
     if tasks.is_empty() {

@@ -14,6 +14,7 @@ const UPRIGHT_WIDTH = 148;
 const LISTED_WIDTH = { least: 170, most: 440 };
 /** Beside a listed box: its symbol before it, and a transfer triangle after it. */
 const BESIDE = { before: SYMBOL + 12, after: 30 };
+const HANDLE_WIDTH = 44;
 const MOST_LINES = 4;
 
 export interface Placed {
@@ -22,6 +23,7 @@ export interface Placed {
   isListed: boolean;
   listsInputs: boolean;
   lines: string[];
+  details: string[];
   box: Rectangle;
   /** The middle of the symbol's upper edge. */
   symbol: Point;
@@ -79,12 +81,19 @@ function shareRoom(block: Block, detail: string): void {
     input.room = block.listsInputs ? room - indent(block) : inputs.length === 1 ? room : share;
   }
   const label = labelOf(block.cell);
-  const wanted = Math.max(textWidth(label), textWidth(detail) + 44) + 2 * PADDING + 1;
+  const handle = block.cell.state === "open" || block.cell.state === "folded" ? HANDLE_WIDTH : 0;
+  const wanted = Math.max(textWidth(label), textWidth(detail) + handle) + 2 * PADDING + 1;
   const allowed = Math.min(LISTED_WIDTH.most, block.isListed ? room - BESIDE.before - BESIDE.after : room);
   const least = block.isListed ? LISTED_WIDTH.least : UPRIGHT_WIDTH;
   const width = Math.max(least, Math.min(wanted, block.isListed || !block.cell.parent ? allowed : 0));
   block.lines = label ? wrap(label, width - 2 * PADDING, MOST_LINES) : [];
-  block.box = { x: 0, y: 0, width, height: Math.max(SYMBOL - 6, (block.lines.length + 1) * LINE_HEIGHT + PADDING + 1) };
+  block.details = wrap(detail, width - 2 * PADDING - handle, MOST_LINES);
+  block.box = {
+    x: 0,
+    y: 0,
+    width,
+    height: Math.max(SYMBOL - 6, (block.lines.length + block.details.length) * LINE_HEIGHT + PADDING + 1),
+  };
 }
 
 /** Places a block's own parts and its inputs, relative to its corner. */
@@ -121,12 +130,19 @@ function pack(block: Block): void {
   }
 }
 
-/** `cells` are in reading order. `detail` gives the last line of each box. */
+/** `cells` are in reading order. `detail` gives what each box says below its label. */
 export function arrange(cells: Cell[], room: number, detail: (cell: Cell) => string): Arranged {
   const placed = new Map<Cell, Block>();
   const nowhere = (): Rectangle => ({ x: 0, y: 0, width: 0, height: 0 });
   for (const cell of cells) {
-    const shape = { isListed: false, listsInputs: false, lines: [], box: nowhere(), symbol: { x: 0, y: 0 } };
+    const shape = {
+      isListed: false,
+      listsInputs: false,
+      lines: [],
+      details: [],
+      box: nowhere(),
+      symbol: { x: 0, y: 0 },
+    };
     const block = { ...shape, cell, inputs: [], needs: { listed: 0, narrow: 0, wide: 0 }, room, frame: nowhere() };
     placed.set(cell, block);
     (cell.parent && placed.get(cell.parent))?.inputs.push(block);

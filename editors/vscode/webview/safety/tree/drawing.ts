@@ -14,7 +14,7 @@ export interface TreeDrawing {
   elements: Map<Cell, SVGGElement>;
 }
 
-/** The last line of a box: its probability, its turn below a priority AND, and how often a leaf is repeated. */
+/** What a box says below its label: its probability, its turn below a priority AND, and how often a leaf is repeated. */
 export function detailOf(
   { node, parent, position, state, index }: Cell,
   outline: Outline,
@@ -64,7 +64,7 @@ function transferOut({ box, symbol, isListed }: Placed, mark: string): SVGElemen
 }
 
 function drawCell(placed: Placed, outline: Outline, detail: string): SVGGElement {
-  const { cell, box, symbol, isListed, lines } = placed;
+  const { cell, box, symbol, isListed, lines, details } = placed;
   const { node, state } = cell;
   const transfer = outline.transfers.get(cell.index)?.toString();
   const kind = state === "transfer" ? "transfer" : node.kind;
@@ -102,7 +102,7 @@ function drawCell(placed: Placed, outline: Outline, detail: string): SVGGElement
     svg("title", {}, description.join("\n")),
     (isListed || !isBare) && svg("path", { class: "wire", d: stem }),
     svg("rect", { class: "outline", ...box }),
-    ...[...lines, detail].map(text),
+    ...[...lines, ...details].map(text),
     !isBare && drawSymbol(kind, `translate(${symbol.x} ${symbol.y})`, mark),
     isGate && transfer && transferOut(placed, transfer),
     isGate && handle(placed),
