@@ -71,7 +71,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       "faultnet/showPreview",
       ({ view, top, ...target }: Target & { view: View | ""; top?: Top | null }) => preview.show(target, view, top),
     ),
-    server.onNotification("faultnet/changed", () => preview.post({ type: "changed" })),
+    server.onNotification("faultnet/changed", ({ is_same }: { is_same?: boolean }) =>
+      preview.post({ type: "changed", isSame: is_same === true }),
+    ),
     server.onNotification("faultnet/estimate", (estimate: Estimate) => preview.post({ type: "estimate", estimate })),
   );
   await server.start();

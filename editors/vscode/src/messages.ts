@@ -18,7 +18,7 @@ export type View = "net" | "blocks" | "measures" | "simulation" | SafetyView;
 
 export type ToWebview =
   | { type: "show"; target: Target; view: View | ""; top?: Top | null }
-  | { type: "changed" }
+  | { type: "changed"; isSame: boolean }
   | { type: "cursor"; uri: string; position: Position }
   | { type: "estimate"; estimate: Estimate }
   | { type: "answer"; id: number; result: unknown };

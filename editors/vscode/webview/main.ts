@@ -165,6 +165,7 @@ listen((message) => {
     view = message.view || (view === "net" || view === "blocks" ? view : undefined);
     void refresh();
   } else if (message.type === "changed") {
+    safety.edition += Number(!message.isSame);
     void refresh();
   } else if (message.type === "cursor") {
     diagram.pointAt(message.uri, message.position);

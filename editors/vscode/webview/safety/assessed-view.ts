@@ -1,6 +1,6 @@
 // What every view of the assessment has: its request, the offer of the project's limits, caveats and findings.
 
-import type { Message, Target } from "../../src/protocol";
+import type { Answer, Message, Target } from "../../src/protocol";
 import type { Assessed, Heading, Probability, SafetyRequests, TopProbability } from "../../src/safety-protocol";
 import { button, type Child, fill, html, keepingFocus } from "../dom";
 import { counted, number } from "../figures";
@@ -36,6 +36,7 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
   /** What the picture is about. One that is about something else is never left standing. */
   private subject: string | undefined;
   private hasPicture = false;
+  private last: { question: string; answer: Answer<SafetyRequests[M]>; unlimited: boolean } | undefined;
   private scrolled = new Map<Element, [number, number]>();
 
   constructor(
@@ -77,7 +78,7 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
     return [...answer.findings, ...("caveats" in answer ? answer.caveats : [])].some(isOverBudget);
   }
 
-  /** Going past the budget holds for one answer only, so that later edits stay cheap. */
+  /** Going past the budget holds for one answer only, so that later edits stay cheap. It is kept until the next. */
   async show(target: Target, unlimited = false): Promise<void> {
     if (!this.target) {
       this.scrolled.forEach((position, element) => element.scrollTo(...position));
@@ -89,17 +90,21 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
     this.element.setAttribute("aria-busy", "true");
     this.back.hidden = isSystemFailure(this.session.top);
     fill(this.status, "Assessing… ", unlimited && button("Stop", () => void this.show(target)));
-    const answer = await this.channel.ask({ ...target, ...this.parameters(), unlimited });
+    const question = JSON.stringify([target, this.parameters(), this.session.edition]);
+    const kept = !unlimited && this.last?.question === question ? this.last : undefined;
+    this.channel.cancel();
+    const answer = kept?.answer ?? (await this.channel.ask({ ...target, ...this.parameters(), unlimited }));
     if (!answer) {
       return;
     }
+    const last = (this.last = kept ?? { question, answer, unlimited });
     fill(this.status);
     this.element.setAttribute("aria-busy", "false");
     keepingFocus(this.element, () => {
       if ("errors" in answer) {
-        this.refuse(answer.errors, unlimited);
+        this.refuse(answer.errors, last.unlimited);
       } else {
-        this.accept(answer, target, unlimited);
+        this.accept(answer, target, last.unlimited);
       }
     });
   }

@@ -5,6 +5,8 @@ import type { Answer } from "../../src/protocol";
 import type { Assessed, Top } from "../../src/safety-protocol";
 
 export interface Session {
+  /** Counts the changes of the model. */
+  readonly edition: number;
   readonly top: Top;
   /** The events of the chosen cut set. */
   readonly cutSet: string[] | undefined;

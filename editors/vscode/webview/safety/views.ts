@@ -13,6 +13,7 @@ import { TreeView } from "./tree/view";
 
 export class SafetyViews implements Session {
   readonly element = html("div", { class: "safety" });
+  edition = 0;
   top: Top = {};
   cutSet: string[] | undefined;
   private isPlaying = false;

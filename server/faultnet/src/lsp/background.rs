@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use faultnet_analysis::{Checked, Evaluation};
+use faultnet_analysis::{Checked, Evaluation, Project};
 use faultnet_markov::Control;
 use faultnet_model::diagnostics::Diagnostic;
 use faultnet_model::{File, Root, files};
@@ -30,6 +30,9 @@ impl Notification for Changed {
     type Params = serde_json::Value;
     const METHOD: &'static str = "faultnet/changed";
 }
+
+/// The texts and the settings. Opening or closing a document cancels requests, but usually leaves these the same.
+type Inputs = (Vec<(PathBuf, Arc<str>)>, Arc<Vec<Project>>);
 
 /// What the open documents need.
 #[derive(Default)]
@@ -106,11 +109,19 @@ fn last_of(checked: &Checked) -> Option<&Evaluation> {
 }
 
 pub(super) fn explore_for_ever(server: &Server, wakes: &Receiver<()>) {
+    let mut announced: Option<Inputs> = None;
     while wakes.recv().is_ok() {
         while wakes.recv_timeout(PAUSE).is_ok() {}
         let client = server.client.clone();
         if client_has(&server.state().capabilities, "/experimental/faultnetPreview") {
-            server.runtime.spawn(async move { client.send_notification::<Changed>(serde_json::json!({})).await });
+            let view = server.state().view();
+            let now = view.query(|view| Ok((view.snapshot.texts().files, view.snapshot.projects.clone()))).ok();
+            let is_same = now.as_ref().zip(announced.as_ref()).is_some_and(|((texts, projects), (before, earlier))| {
+                Arc::ptr_eq(projects, earlier) && texts == before
+            });
+            let parameters = serde_json::json!({"is_same": is_same});
+            announced = now;
+            server.runtime.spawn(async move { client.send_notification::<Changed>(parameters).await });
         }
         _ = guarded(|| explore(server));
     }
