@@ -190,10 +190,11 @@ scenario("a hazard has a warning and a lens, which opens the tree of its worst i
 scenario("the tree follows the iteration, and says where it is not exact", async () => {
   await show("Fault Tree", "computer/computer.aadl");
   await button("Unfold all").click();
-  await cell("cpu.Glitch").first().waitFor();
+  const passedOn = preview.getByRole("treeitem", { name: /Corruption is passed on/ });
+  await passedOn.locator('[data-symbol="condition"]').waitFor();
   await says(preview.locator(".inexact"), /The tree is not exact/);
   await preview.getByLabel("Iteration", { exact: true }).selectOption("1");
-  await cell("cpu.Glitch").first().waitFor(gone);
+  await passedOn.waitFor(gone);
   await tab("Net");
   await preview.locator(".canvas .node").first().waitFor();
   assert.equal(await preview.getByLabel("Iteration", { exact: true }).inputValue(), "1");
@@ -214,9 +215,9 @@ scenario("a tree of 500 events with no numbers stays readable, and is searched",
   const size = await cell("right249.Failure").evaluate((element) => 12 * element.getCTM().a);
   assert.ok(size >= 9, `the text is ${size} pixels high`);
   await tab("Cut sets");
-  await says(preview.locator(".scroller"), /Cut sets\s+0\s+250[^]*100 of 250/);
+  await says(preview.locator(".content"), /Cut sets\s+0\s+250[^]*100 of 250/);
   await preview.getByLabel("Listed").selectOption("1000");
-  await says(preview.locator(".scroller"), /250 of 250/);
+  await says(preview.locator(".content"), /250 of 250/);
 });
 
 for (const [theme, kind] of THEMES) {

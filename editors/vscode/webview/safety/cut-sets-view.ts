@@ -58,8 +58,8 @@ export class CutSetsView extends AssessedView<"faultnet/cutSets"> {
     ...["100", "1000", "10000"].map((it) => html("option", {}, it)),
   );
   private readonly counts = html("div", { class: "counts" });
-  private readonly setsTitle = html("summary");
-  private readonly rankingTitle = html("summary");
+  private readonly setsTitle = html("h3");
+  private readonly rankingTitle = html("h3");
 
   constructor(session: Session) {
     super("faultnet/cutSets", session, "cutSets");
@@ -73,13 +73,9 @@ export class CutSetsView extends AssessedView<"faultnet/cutSets"> {
         html("label", {}, "List ", this.listed),
         html("label", {}, "of ", this.order),
       ),
-      html(
-        "div",
-        { class: "scroller" },
-        this.counts,
-        html("details", { open: "" }, this.setsTitle, this.sets.element),
-        html("details", { open: "" }, this.rankingTitle, this.ranking.element),
-      ),
+      this.counts,
+      html("div", { class: "part larger" }, this.setsTitle, html("div", { class: "scroller" }, this.sets.element)),
+      html("div", { class: "part" }, this.rankingTitle, html("div", { class: "scroller" }, this.ranking.element)),
     );
   }
 

@@ -76,6 +76,10 @@ export class FhaView extends AssessedView<"faultnet/fha"> {
     return "";
   }
 
+  protected override isPartial(answer: SafetyRequests["faultnet/fha"]): boolean {
+    return answer.hazards.some(({ verdict }) => verdict.endsWith("too large")) || super.isPartial(answer);
+  }
+
   /** A title still names the hazard when an edit adds another before it, which its number does not. */
   private nameOf({ title, number }: Hazard): string {
     const namesakes = this.hazards.filter((it) => it.title.toLowerCase() === title.toLowerCase());

@@ -72,7 +72,7 @@ function drawCell(placed: Placed, outline: Outline, detail: string): SVGGElement
   const mark = kind === "transfer" ? transfer : node.at_least?.toString();
   const meaning =
     kind === "vote" ? `at least ${node.at_least ?? ""} of ${node.inputs.length}` : isBare ? "" : nameOfSymbol(kind);
-  const description = [labelOf(cell), node.label && node.name, meaning, detail].filter(Boolean);
+  const description = [labelOf(cell), node.name !== labelOf(cell) && node.name, meaning, detail].filter(Boolean);
   const stem = isListed
     ? `M${symbol.x} ${symbol.y + 12}H${box.x}`
     : `M${symbol.x} ${box.y + box.height}V${symbol.y + 1}`;

@@ -20,11 +20,11 @@ export function wrap(text: string, width: number, most: number): string[] {
   if (textWidth(text) <= width) {
     return [text];
   }
-  const pieces = text.split(/(?<=[\s.,])|(?=\{)/u);
+  const pieces = text.split(/(?<=[\s.,])/u);
   const fitting = (parts: string[], split: (part: string) => string[]): string[] =>
     parts.flatMap((part) => (textWidth(part) > width ? split(part) : [part]));
   const parts = fitting(
-    fitting(pieces, (it) => it.split(/(?<=_)/u)),
+    fitting(pieces, (it) => it.split(/(?<=_)|(?=\{)/u)),
     (it) => Array.from(it),
   );
   const lines: string[] = [];
