@@ -130,7 +130,8 @@ scenario("a cut set lights up in the tree, and is played in the token game", asy
     assert.ok(marked.includes(it), marked.join()),
   );
   await button("Back to the cut sets").click();
-  await rows("Cut sets").first().waitFor();
+  await rows("Cut sets").first().getByRole("button", { name: "Play" }).click();
+  await button("Next step").waitFor();
 });
 
 scenario("the FMEA sorts, filters and leads to the source", async () => {

@@ -4,6 +4,7 @@ import type { Net, Position, Source, Target, Trace } from "../src/protocol";
 import { button, fill, html, keepingFocus } from "./dom";
 import { draw, type Drawing, legend, showTokens, standalone } from "./drawing";
 import { counted } from "./figures";
+import { wayOf } from "./game";
 import { GamePanel } from "./game-panel";
 import { post, reveal } from "./host";
 import { type Arrangement, layOut, type Layout } from "./layout";
@@ -66,11 +67,15 @@ export class DiagramView {
     this.shown = { net, target, isBlocks, cutSet };
     if ((this.game ?? cutSet) && !keepsGame) {
       this.play(true);
-      this.followReplay();
+      this.options.way = cutSet && isLarge(net) ? wayOf(net, cutSet) : undefined;
     } else {
       void this.game?.findTraces(target);
     }
     await this.redraw();
+  }
+
+  endGame(): void {
+    this.play(false);
   }
 
   pointAt(uri: string, position: Position): void {
@@ -97,7 +102,12 @@ export class DiagramView {
       scene.nodes.map(({ key, lines, box }) => [key, lines, box]),
       scene.edges,
     ]);
-    const subject = JSON.stringify([net.root, isBlocks, !isBlocks && this.options.focus]);
+    const subject = JSON.stringify([
+      net.root,
+      isBlocks,
+      !isBlocks && this.options.focus,
+      [...(this.options.way ?? [])],
+    ]);
     const version = `${subject} ${net.iteration} ${this.options.bookkeeping}`;
     const room = { width: this.element.clientWidth, height: this.element.clientHeight - BARS_HEIGHT };
     const layout =
@@ -112,6 +122,7 @@ export class DiagramView {
     keepingFocus(this.element, () => this.renderAround(net, isBlocks, isTooLarge ? notice : ""));
     this.viewport.show(subject, this.picture.drawing.root, layout);
     this.decorate();
+    this.followReplay();
   }
 
   private renderAround(net: Net, isBlocks: boolean, notice: string): void {
@@ -127,8 +138,10 @@ export class DiagramView {
       !this.shown?.cutSet && toggle("Token game", this.game !== undefined, () => this.play(!this.game)),
       button("Save SVG", () => this.save(`${net.root}.${isBlocks ? "blocks" : "net"}-${net.iteration}`)),
       !isBlocks &&
-        this.options.focus !== undefined &&
-        button("Show the whole net", () => this.change(() => (this.options.focus = undefined)), { class: "primary" }),
+        (this.options.focus ?? this.options.way) !== undefined &&
+        button("Show the whole net", () => this.change(() => (this.options.focus = this.options.way = undefined)), {
+          class: "primary",
+        }),
     );
     const isNew = ({ iteration }: { iteration: number | null }): boolean => iteration === net.iteration;
     const subnets = net.subnets.filter(isNew);
@@ -162,19 +175,21 @@ export class DiagramView {
             shown.net,
             shown.target,
             () => this.options.bookkeeping,
-            () => (this.followReplay() ? void this.redraw() : this.decorate()),
+            () => {
+              this.decorate();
+              this.followReplay();
+            },
             shown.cutSet,
           )
         : undefined;
   }
 
-  /** In a large net, a cut set is shown in the subnet of its latest step. Says whether that is another one now. */
-  private followReplay(): boolean {
-    const [shown, before] = [this.shown, this.options.focus];
-    if (shown?.cutSet && isLarge(shown.net)) {
-      this.options.focus = shown.net.subnets[this.game?.current()?.subnet ?? -1]?.name ?? before;
+  /** Where the whole picture is too small to be read, the camera follows the steps of a cut set. */
+  private followReplay(): void {
+    const frame = this.shown?.cutSet && this.picture?.layout.frames.get(this.game?.current()?.id ?? "");
+    if (frame && !this.viewport.showsAllReadably()) {
+      this.viewport.centre(frame);
     }
-    return this.options.focus !== before;
   }
 
   private save(name: string): void {
@@ -209,6 +224,7 @@ export class DiagramView {
       void this.redraw();
     } else {
       this.options.focus = name;
+      this.options.way = undefined;
       this.openNet();
     }
   }
@@ -245,8 +261,9 @@ export class DiagramView {
     const isLit = elements.some(([{ source }]) => isUnder(source)) ? isUnder : isOnLine;
     const tokens = game?.game.tokens ?? new Map(this.shown?.net.places.map((place) => [place.id, place.tokens]));
     const enabled = new Set(game?.game.enabled().map(({ id }) => id));
+    const step = this.shown?.cutSet && game?.current()?.id;
     for (const [subject, element] of elements) {
-      element.classList.toggle("lit", isLit(subject.source));
+      element.classList.toggle("lit", isLit(subject.source) || subject.key === step);
       element.classList.toggle("found", this.matches(subject));
       element.classList.toggle("enabled", enabled.has(subject.key));
       showTokens(element, tokens.get(subject.key) ?? 0);

@@ -45,10 +45,10 @@ export class GamePanel {
     return this.replay && this.replay.done === this.replay.trace.steps.length ? this.replay.trace.rivals : [];
   }
 
-  /** The transition that a replay has just fired, or will fire first. */
+  /** The transition that has just fired, or the one that a replay begins with. */
   current(): Transition | undefined {
-    const last = this.game.history.findLast(({ transition }) => !transition.bookkeeping)?.transition;
-    return last ?? this.net.transitions.find((it) => it.origin === this.replay?.trace.steps[0]);
+    const last = this.game.history.findLast(({ transition }) => !this.isRoutine(transition))?.transition;
+    return last ?? this.game.enabled().find((it) => it.origin === this.replay?.trace.steps[0]);
   }
 
   fire(transition: Transition): void {

@@ -1,9 +1,16 @@
 // The rules of the token game.
 
-import type { Arc, Net, Transition } from "../src/protocol";
+import type { Arc, Net, Trace, Transition } from "../src/protocol";
 
 /** Bookkeeping cannot go on for ever by itself; this only guards against a fault in the net. */
 const MOST_AUTOMATIC_STEPS = 10_000;
+
+/** The transitions that fire when a trace is replayed. */
+export function wayOf(net: Net, trace: Trace): Set<string> {
+  const game = new Game(net);
+  trace.steps.every((step) => game.follow(step));
+  return new Set(game.history.map(({ transition }) => transition.id));
+}
 
 export class Game {
   tokens: Map<string, number>;

@@ -40,6 +40,8 @@ export interface NetOptions {
   collapsed: Set<string>;
   /** The one subnet to show, with what it touches. */
   focus: string | undefined;
+  /** The only transitions to show, with the places that they need or mark. */
+  way?: Set<string>;
 }
 
 function added(net: Net, element: { iteration: number | null }): string {
@@ -111,9 +113,11 @@ function transitionsAround(net: Net, focus: Subnet, visible: Transition[]): Tran
 
 export function netScene(net: Net, options: NetOptions): Scene {
   const focus = net.subnets.find(({ name }) => name === options.focus);
-  const visible = net.transitions.filter((it) => options.bookkeeping || !it.bookkeeping);
+  const visible = net.transitions.filter(
+    (it) => (options.bookkeeping || !it.bookkeeping) && options.way?.has(it.id) !== false,
+  );
   const transitions = new Map((focus ? transitionsAround(net, focus, visible) : visible).map((it) => [it.id, it]));
-  const arcs = net.arcs.filter((arc) => transitions.has(arc.transition));
+  const arcs = net.arcs.filter((arc) => transitions.has(arc.transition) && !(options.way && arc.kind === "inhibitor"));
   const touched = new Set(arcs.map((arc) => arc.place));
   const read = new Set(arcs.filter(({ kind }) => kind === "test" || kind === "inhibitor").map((arc) => arc.place));
   // A counter or a flag that carries a condition to a visible transition stays; the others are bookkeeping.
@@ -122,7 +126,7 @@ export function netScene(net: Net, options: NetOptions): Scene {
     role === "state" ||
     role === "signal" ||
     (read.has(id) && (role === "counter" || label === "holds"));
-  const isNear = (it: Place): boolean => !focus || it.subnet === focus.id || touched.has(it.id);
+  const isNear = (it: Place): boolean => (!focus && !options.way) || it.subnet === focus?.id || touched.has(it.id);
   const places = new Map(net.places.filter((it) => isNear(it) && isShown(it)).map((it) => [it.id, it]));
   const outputs = new Set(arcs.filter(({ kind }) => kind === "output").map((it) => `${it.transition} ${it.place}`));
 

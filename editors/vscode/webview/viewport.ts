@@ -78,6 +78,10 @@ export class Viewport {
     this.move({ scale, x: x - (x - this.camera.x) * ratio, y: y - (y - this.camera.y) * ratio });
   }
 
+  showsAllReadably(): boolean {
+    return this.camera.isFitted && this.camera.scale >= 0.65;
+  }
+
   centre(frame: Rectangle): void {
     const scale = Math.max(this.camera.scale, 0.9);
     const { clientWidth, clientHeight } = this.element;

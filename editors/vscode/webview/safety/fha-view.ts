@@ -20,14 +20,25 @@ function titleOf(hazard: Hazard): string {
   return hazard.title || `hazard ${hazard.number}`;
 }
 
+/** The instances of one record have one title, so the component stands below it. */
+function titleCell(hazard: Hazard): HTMLElement {
+  return html(
+    "span",
+    {},
+    linked({ message: titleOf(hazard), source: hazard.source }),
+    html("div", { class: "where" }, hazard.component),
+  );
+}
+
 const COLUMNS: Column<Hazard>[] = [
   { title: "No.", value: (it) => it.number },
-  { title: "Hazard", value: titleOf, cell: (it) => linked({ message: titleOf(it), source: it.source }) },
+  { title: "Hazard", value: titleOf, cell: titleCell },
   { title: "Severity", value: (it) => it.severity, rank: gravity },
   { title: "Per hour", value: (it) => it.probability, cell: probabilityText },
   { title: "Objective", hint: "The most that is allowed, per hour", value: (it) => it.objective },
   {
     title: "Verdict",
+    isNarrow: true,
     value: (it) => it.verdict,
     cell: (it) => html("span", { class: it.missed ? "missed" : it.met ? "met" : undefined }, it.verdict),
     rank: (it) => (it.missed ? 0 : it.met ? 2 : 1),

@@ -16,6 +16,12 @@ export class PlayView extends AssessedView<"faultnet/playCutSet"> {
     fill(this.body, this.diagram.element);
   }
 
+  /** The next visit starts from the first step. */
+  override stop(): void {
+    super.stop();
+    this.diagram.endGame();
+  }
+
   protected override parameters(): object {
     return { ...this.session.top, events: this.session.cutSet };
   }

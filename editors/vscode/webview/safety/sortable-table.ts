@@ -8,6 +8,8 @@ type Value = string | number | string[] | null;
 export interface Column<Row> {
   title: string;
   hint?: string;
+  /** Whether its text wraps in a few words' width. */
+  isNarrow?: boolean;
   /** What is searched, and unless `cell` and `rank` say otherwise, what is shown and sorted by. */
   value(row: Row): Value;
   cell?(row: Row): Child;
@@ -109,7 +111,7 @@ export class SortableTable<Row> {
       const value = column.value(row);
       const isLong = [value].flat().some((it) => typeof it === "string" && it.length > LONG_TEXT);
       const content = column.cell ? column.cell(row) : Array.isArray(value) ? list(value) : textOf(value);
-      return html("td", { class: isLong ? "long" : undefined }, content);
+      return html("td", { class: column.isNarrow ? "narrow" : isLong ? "long" : undefined }, content);
     });
     const attributes = { "data-key": `${this.options.name} ${key}`, "aria-selected": String(key === this.chosen) };
     const line = html("tr", { ...attributes, tabindex: isInTabOrder ? 0 : -1 }, ...cells);

@@ -48,8 +48,9 @@ const total = (blocks: Block[], of: (it: Block) => number): number =>
   blocks.reduce((sum, it) => sum + of(it) + GAP, -GAP);
 const most = (blocks: Block[], of: (it: Block) => number): number =>
   blocks.reduce((max, it) => Math.max(max, of(it)), 0);
-/** A single input goes straight below its gate, so that a long chain stays narrow. */
-const indent = ({ inputs, isListed }: Block): number => (inputs.length > 1 || !isListed ? INDENT : 0);
+/** The single input of an OR goes straight below it, so that a long chain stays narrow. */
+const isLink = ({ inputs, cell }: Block): boolean => inputs.length === 1 && cell.node.kind === "or";
+const indent = (block: Block): number => (block.isListed && isLink(block) ? 0 : INDENT);
 /** Where the line down to listed inputs runs, from the left of the block. */
 const SPINE = SYMBOL / 2 + 3;
 
@@ -60,7 +61,7 @@ export function labelOf({ node }: Cell): string {
 function measureNeeds(block: Block): void {
   const { inputs } = block;
   const below = most(inputs, (it) => it.needs.listed);
-  const listed = Math.max(BESIDE.before + LISTED_WIDTH.least + BESIDE.after, below + (inputs.length > 1 ? INDENT : 0));
+  const listed = Math.max(BESIDE.before + LISTED_WIDTH.least + BESIDE.after, below + (isLink(block) ? 0 : INDENT));
   const narrow = Math.min(
     total(inputs, (it) => it.needs.narrow),
     below + INDENT,
@@ -85,7 +86,7 @@ function shareRoom(block: Block, detail: string): void {
   const wanted = Math.max(textWidth(label), textWidth(detail) + handle) + 2 * PADDING + 1;
   const allowed = Math.min(LISTED_WIDTH.most, block.isListed ? room - BESIDE.before - BESIDE.after : room);
   const least = block.isListed ? LISTED_WIDTH.least : UPRIGHT_WIDTH;
-  const width = Math.max(least, Math.min(wanted, block.isListed || !block.cell.parent ? allowed : 0));
+  const width = Math.max(least, Math.min(wanted, allowed));
   block.lines = label ? wrap(label, width - 2 * PADDING, MOST_LINES) : [];
   block.details = wrap(detail, width - 2 * PADDING - handle, MOST_LINES);
   block.box = {
