@@ -1,9 +1,9 @@
 // The fault tree, the cut sets, the FMEA and the FHA, as a user meets them.
 
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { button, code, gone, page, preview, says, scenario, THEMES } from "./scenario.mjs";
+import { addLineAfter, button, code, gone, page, preview, says, scenario, THEMES } from "./scenario.mjs";
 import { eventually } from "./workbench.mjs";
 
 const COOLING = "cooling/cooling.aadl";
@@ -199,6 +199,25 @@ scenario("the tree follows the iteration, and says where it is not exact", async
   await tab("Net");
   await preview.locator(".canvas .node").first().waitFor();
   assert.equal(await preview.getByLabel("Iteration", { exact: true }).inputValue(), "1");
+});
+
+scenario("an answer past the editor's budget is offered, and lasts until the next edit", async () => {
+  const folder = join(code.folder, "frugal");
+  cpSync(join(code.folder, "computer"), folder, { recursive: true });
+  appendFileSync(join(folder, "faultnet.toml"), "\n[limits]\ncheck_states = 1\n");
+  await code.open("frugal/computer.aadl", "system implementation");
+  await code.command("faultnet: Show Fault Tree");
+  await button("Solve anyway").click();
+  await button("Solve anyway").waitFor(gone);
+  await cell("cpu.Breakdown").locator("rect").click();
+  await isAt(/Breakdown/);
+  await tab("FHA");
+  await says(preview.locator(".heading"), /^0 hazards/);
+  await tab("Fault tree");
+  await settled();
+  assert.equal(await button("Solve anyway").count(), 0);
+  await addLineAfter("frugal/errors.aadl", "Failed -[Repair]", "-- edited");
+  await button("Solve anyway").waitFor();
 });
 
 scenario("a tree of 500 events with no numbers stays readable, and is searched", async () => {

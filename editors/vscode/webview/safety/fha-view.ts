@@ -98,16 +98,16 @@ export class FhaView extends AssessedView<"faultnet/fha"> {
   }
 
   protected render({ hazards, time, time_unit: unit }: SafetyRequests["faultnet/fha"]): void {
-    const [missed, met] = [hazards.filter((it) => it.missed).length, hazards.filter((it) => it.met).length];
-    const open = hazards.length - missed - met;
+    const verdicts = hazards.map((it) =>
+      it.missed ? "missed" : it.met ? "met" : it.objective === null ? "with no objective" : "undecided",
+    );
+    const counts = (["missed", "met", "undecided", "with no objective"] as const)
+      .filter((verdict) => verdicts.includes(verdict))
+      .map((verdict) => `${verdicts.filter((it) => it === verdict).length} ${verdict}`);
     this.hazards = hazards;
     fill(
       this.title,
-      html(
-        "strong",
-        {},
-        `${counted(hazards.length, "hazard")}${hazards.length > 0 ? `: ${missed} missed, ${met} met` : ""}${open > 0 ? `, ${open} open` : ""}`,
-      ),
+      html("strong", {}, counted(hazards.length, "hazard"), counts.length > 0 && `: ${counts.join(", ")}`),
       time !== null && html("span", { class: "figure" }, `mission of ${number(time)} ${unit}`),
     );
     fill(

@@ -5,7 +5,7 @@ import type { TreeNode } from "../../../src/safety-protocol";
 export interface Lighting {
   /** The nodes that hold because of the events. */
   lit: Set<number>;
-  /** Those that show how: the nodes that hold, or if the top is not among them, all above an event. */
+  /** Those that show how: what holds and what a NOT among it denies, or if the top does not hold, all above an event. */
   way: Set<number>;
   /** The leaf of each event that the tree has. */
   leaves: Map<string, number>;
@@ -50,5 +50,6 @@ export function lighting(nodes: TreeNode[], events: string[]): Lighting {
     }
   }
   const lit = new Set([...holding].filter((it) => above.has(it)));
-  return { lit, way: lit.has(0) ? holding : above, leaves };
+  const denied = [...holding].flatMap((it) => (nodes[it]?.kind === "not" ? nodes[it].inputs : []));
+  return { lit, way: lit.has(0) ? new Set([...holding, ...denied]) : above, leaves };
 }
