@@ -1,6 +1,7 @@
 //! Logic over modules against the plain chain, on random models.
 
 mod generator;
+mod safety;
 
 use std::time::{Duration, Instant};
 
