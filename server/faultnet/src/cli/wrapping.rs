@@ -7,16 +7,20 @@ use super::markup::plain;
 
 pub(super) const WIDTH: usize = 100;
 
-/// The parts of a name such as `cpu.result{Loss}`, between which a line may end.
-pub(super) fn pieces(name: &str) -> impl Iterator<Item = &str> {
-    let is_end = |before: char, after: char| {
-        after == '{'
-            || ".,_:".contains(before) && after.is_alphabetic()
-            || before.is_lowercase() && after.is_uppercase()
-    };
-    let pairs = name.chars().zip(name.char_indices().skip(1));
+fn split_between(text: &str, is_end: fn(char, char) -> bool) -> impl Iterator<Item = &str> {
+    let pairs = text.chars().zip(text.char_indices().skip(1));
     let ends = pairs.filter(move |&(before, (_, after))| is_end(before, after)).map(|(_, (at, _))| at);
-    ends.chain([name.len()]).scan(0, |start, end| name.get(std::mem::replace(start, end)..end))
+    ends.chain([text.len()]).scan(0, |start, end| text.get(std::mem::replace(start, end)..end))
+}
+
+/// The parts of a name such as `cpu.result{Loss}`, between which a line may end. One that is wider than `width` is
+/// split into its words.
+pub(super) fn pieces(name: &str, width: usize) -> impl Iterator<Item = &str> {
+    let parts = split_between(name, |before, after| after == '{' || ".,:".contains(before) && after.is_alphabetic());
+    parts.flat_map(move |part| match display_width(part) > width {
+        true => split_between(part, |before, after| before == '_' || before.is_lowercase() && after.is_uppercase()),
+        false => split_between(part, |_, _| false),
+    })
 }
 
 /// At least one line. A word is broken only if it is wider than a line, and then at its [`pieces`] if it has some.
@@ -31,7 +35,7 @@ pub(super) fn lines(text: &str, width: usize) -> Vec<String> {
             words.push(word);
             continue;
         }
-        words.extend(pieces(word.word).map(Word::from));
+        words.extend(pieces(word.word, width).map(Word::from));
         words.last_mut().into_iter().for_each(|last| last.whitespace = word.whitespace);
     }
     let words = textwrap::core::break_words(words, width);

@@ -68,8 +68,14 @@ pub(super) fn title(row: &HazardRow) -> String {
     if row.title.trim().is_empty() { location(row) } else { row.title.clone() }
 }
 
+/// The events that bring a hazard about alone, and its causes that have no value.
+pub(super) fn causes(row: &HazardRow) -> [(&'static str, String); 2] {
+    [("single points", &row.single_points), ("with no value", &row.unvalued)]
+        .map(|(kind, names)| (kind, first_of(names, MOST_NAMES, ", ")))
+}
+
 /// What is known of a hazard beside the fields of its record.
-pub(super) fn findings(row: &HazardRow) -> [(&'static str, String); 5] {
+fn findings(row: &HazardRow) -> [(&'static str, String); 3] {
     let objective = match row.objective {
         Some(_) => format!("{} per hour ({})", figure(row.objective), row.objective_from),
         None => row.objective_from.clone(),
@@ -81,8 +87,6 @@ pub(super) fn findings(row: &HazardRow) -> [(&'static str, String); 5] {
             row.probability.map(|_| bounded(row.probability, row.bounds) + " per hour").unwrap_or_default(),
         ),
         ("verdict", row.verdict.clone()),
-        ("single points", first_of(&row.single_points, MOST_NAMES, ", ")),
-        ("with no value", first_of(&row.unvalued, MOST_NAMES, ", ")),
     ]
 }
 
@@ -107,7 +111,8 @@ fn to_text(asked: &Asked, fha: &Fha) -> String {
     for row in &fha.hazards {
         let place = format!("{} ({}, {})", location(row), row.property, line_of(&asked.place(row.span)));
         let written = row.fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
-        let fields: Vec<_> = [("at", place)].into_iter().chain(findings(row)).chain(written).collect();
+        let fields: Vec<_> =
+            [("at", place)].into_iter().chain(findings(row)).chain(causes(row)).chain(written).collect();
         out += &record(&format!("{}. {}", row.number, title(row)), &fields);
     }
     out

@@ -22,9 +22,9 @@ fn framed(class: &str, Picture { elements, width, height }: Picture) -> String {
 pub(super) fn tree(tree: &FaultTree) -> String {
     let drawing = Drawing::new(tree, PAGE);
     let count = drawing.sheet_count();
-    let sheets = if count > 1 { format!(" It takes {count} sheets, which the triangles join.") } else { String::new() };
-    let mut out =
-        paragraph(&format!("The top is that {}. The tree has {}.{sheets}", tree.heading.top, nodes::size(tree)));
+    let sheets =
+        if count > 1 { format!(" The tree takes {count} sheets, which the triangles join.") } else { String::new() };
+    let mut out = paragraph(&format!("Top: {}. Size: {}.{sheets}", tree.heading.top, nodes::size(tree)));
     out.extend(nodes::inexactness(tree).map(|it| caveat(&it)));
     if count > MOST_SHEETS {
         out += &caveat(&format!(

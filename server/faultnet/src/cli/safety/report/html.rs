@@ -10,7 +10,7 @@ pub(super) struct Cell(&'static str, String);
 fn breakable(text: &str) -> String {
     const LONG: usize = 24;
     let word = |word: &str| match word.len() > LONG {
-        true => pieces(word).map(escaped).collect::<Vec<_>>().join("<wbr>"),
+        true => pieces(word, LONG).map(escaped).collect::<Vec<_>>().join("<wbr>"),
         false => escaped(word),
     };
     plain(text).split(' ').map(word).collect::<Vec<_>>().join(" ")
@@ -18,16 +18,22 @@ fn breakable(text: &str) -> String {
 
 impl Cell {
     pub(super) fn text(text: &str) -> Cell {
-        Cell(if text.len() > 50 { "long" } else { "" }, breakable(text))
+        Cell(if text.len() > 50 { "long" } else { "" }, escaped(text))
     }
 
     pub(super) fn number(text: impl ToString) -> Cell {
         Cell("number", escaped(&text.to_string()))
     }
 
-    /// Each on a line of its own.
+    /// Each on a line of its own, in a column that may be narrow.
     pub(super) fn lines<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Cell {
         Cell("", lines.into_iter().map(|it| format!("<div>{}</div>", breakable(it.as_ref()))).collect())
+    }
+
+    /// Adds a remark below.
+    pub(super) fn with_note(self, note: &str) -> Cell {
+        let Cell(class, content) = self;
+        Cell(class, format!("{content}<small>{}</small>", escaped(note)))
     }
 
     pub(super) fn with_class(self, class: &'static str) -> Cell {

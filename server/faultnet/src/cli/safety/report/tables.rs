@@ -23,8 +23,7 @@ pub(super) fn objectives(found: &Fha) -> String {
     }
     hazards.sort_by_key(|it| (!it.missed, it.met == Some(true)));
     let row = |row: &HazardRow| {
-        let [.., single_points, unvalued] = fha::findings(row);
-        let causes = [single_points, unvalued].into_iter().filter(|(_, names)| !names.is_empty());
+        let causes = fha::causes(row).into_iter().filter(|(_, names)| !names.is_empty());
         vec![
             Cell::number(row.number),
             Cell::text(&fha::title(row)),
@@ -70,7 +69,7 @@ pub(super) fn importance(found: &CutSets) -> String {
 
 /// A column that is empty in every row is left out.
 pub(super) fn fmea(found: &Fmea) -> String {
-    const MOST_NAMES: usize = 12;
+    const MOST_NAMES: usize = 20;
     if found.modes.is_empty() {
         return paragraph("The model has no basic events.");
     }
@@ -81,18 +80,18 @@ pub(super) fn fmea(found: &Fmea) -> String {
     }
     let cell = |names: Vec<&String>| {
         let more = (names.len() > MOST_NAMES).then(|| format!("and {} more", names.len() - MOST_NAMES));
-        Cell::lines(names.into_iter().take(MOST_NAMES).chain(&more))
+        let class = if names.len() > 3 { "long" } else { "" };
+        Cell::lines(names.into_iter().take(MOST_NAMES).chain(&more)).with_class(class)
     };
     let row = |mode: &FailureMode| {
         let single_point = if mode.single_point { Cell::text("yes").with_class("missed") } else { Cell::text("no") };
-        let first =
-            [Cell::text(&mode.event), Cell::text(mode.occurrence.as_deref().unwrap_or("no value")), single_point];
+        let first = [Cell::text(&mode.event).with_note(mode.occurrence.as_deref().unwrap_or("no value")), single_point];
         let lists =
             fmea::lists(mode).into_iter().zip(is_used).filter_map(|(list, is_used)| is_used.then(|| cell(list)));
         first.into_iter().chain(lists).collect()
     };
     let lists = fmea::LISTS.into_iter().zip(is_used).filter_map(|(title, is_used)| is_used.then_some(title));
-    let titles: Vec<&str> = ["Event", "Occurrence", "Single point"].into_iter().chain(lists).collect();
+    let titles: Vec<&str> = ["Event", "Single point"].into_iter().chain(lists).collect();
     let cut = if is_cut { " Long lists are cut short; `faultnet fmea --format json` has all of them." } else { "" };
     paragraph(&format!("Each row is one basic event, alone in a sound system.{cut}"))
         + &table(&titles, found.modes.iter().map(row))
@@ -105,11 +104,20 @@ pub(super) fn fha(found: &Fha) -> String {
     let names = fha::field_names(found);
     let row = |row: &HazardRow| {
         let first = [Cell::number(row.number), Cell::text(words::component(&row.component)), Cell::text(&row.element)];
-        let [(_, objective), (_, probability), ..] = fha::findings(row);
-        let last = [Cell::text(&objective), Cell::text(&probability), verdict(row)];
+        let last = [
+            Cell::number(bounded(row.probability, row.bounds)),
+            Cell::number(figure(row.objective)),
+            verdict(row),
+            Cell::text(&row.objective_from).with_class("long"),
+        ];
         first.into_iter().chain(names.iter().map(|name| Cell::text(fha::field(row, name)))).chain(last).collect()
     };
     let fields = names.iter().map(|it| it.as_str());
-    let titles = ["No.", "Component", "Element"].into_iter().chain(fields).chain(["Objective", "Computed", "Verdict"]);
+    let titles = ["No.", "Component", "Element"].into_iter().chain(fields).chain([
+        "Per hour",
+        "At most",
+        "Verdict",
+        "Objective from",
+    ]);
     table(&Vec::from_iter(titles), found.hazards.iter().map(row))
 }

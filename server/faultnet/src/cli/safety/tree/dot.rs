@@ -35,6 +35,7 @@ fn symbol(node: &TreeNode) -> String {
 pub(super) fn graph(tree: &FaultTree) -> String {
     let about = [
         words::title("Fault tree", &tree.heading),
+        tree.heading.top.clone(),
         words::top_probability(&tree.top),
         nodes::inexactness(tree).unwrap_or_default(),
     ];

@@ -52,10 +52,7 @@ impl<'a> Drawing<'a> {
         let sheets = sheets::sheets(&boxes, room);
         let (mut homes, mut transfers, mut count) = (vec![0; tree.nodes.len()], vec![None; tree.nodes.len()], 0);
         for (sheet, number) in sheets.iter().zip(1..) {
-            let mut from_left: Vec<&Placed> =
-                sheet.placed.iter().filter(|it| !boxes.below(it.node).is_empty()).collect();
-            from_left.sort_by_key(|it| it.x);
-            for &Placed { node, is_open, .. } in from_left {
+            for Placed { node, is_open, .. } in sheet.gates(&boxes) {
                 if is_open && homes[node] == 0 {
                     homes[node] = number;
                 } else if !is_open && transfers[node].is_none() {
@@ -192,7 +189,7 @@ impl<'a> Drawing<'a> {
             let nodes: String = sheet.placed.iter().map(|it| self.node(it, number)).collect();
             let (links, part) = (self.links(sheet), self.part(sheet, number).unwrap_or_default());
             let elements = format!("{title}<g transform=\"translate(.5 {top}.5)\">\n{links}{nodes}{part}</g>\n");
-            Picture { elements, width: sheet.width + MARGIN / 2, height: top + sheet.height }
+            Picture { elements, width: sheet.width + MARGIN / 2, height: top + sheet.height + 4 }
         })
     }
 }

@@ -18,7 +18,7 @@ const TIME: &str = "<system-mission-time/>";
 
 struct Writer<'a> {
     tree: &'a FaultTree,
-    /// Unique also where case is ignored. Those of helpers add `-` and a word, and so differ from all of these.
+    /// Unique also where case is ignored. Auxiliary gates and events add `-` and a word to one of them.
     identifiers: Vec<String>,
     /// The leaves of each draw that has several.
     draws: IndexMap<usize, Vec<usize>>,

@@ -45,6 +45,14 @@ struct Planner<'a> {
 }
 
 impl Sheet {
+    /// The nodes that have inputs, from the left.
+    pub(super) fn gates(&self, boxes: &Boxes) -> Vec<Placed> {
+        let mut gates: Vec<Placed> =
+            self.placed.iter().copied().filter(|it| !boxes.below(it.node).is_empty()).collect();
+        gates.sort_by_key(|it| it.x);
+        gates
+    }
+
     /// Adds a subtree that is laid out by itself, with its corner at `[x, y]`.
     fn attach(&mut self, branch: &Sheet, [x, y]: [usize; 2], gate: Option<(usize, usize)>) {
         let first = self.placed.len();
@@ -183,8 +191,7 @@ pub(super) fn sheets(boxes: &Boxes, room: Room) -> Vec<Sheet> {
     while let Some(top) = waiting.pop_front() {
         if !planner.is_drawn[top] {
             let sheets = planner.sheets_of(top);
-            let closed = sheets.iter().flat_map(|it| &it.placed).filter(|it| !it.is_open);
-            waiting.extend(closed.map(|it| it.node).filter(|&it| !boxes.below(it).is_empty()));
+            waiting.extend(sheets.iter().flat_map(|it| it.gates(boxes)).filter(|it| !it.is_open).map(|it| it.node));
             all.extend(sheets);
         }
     }

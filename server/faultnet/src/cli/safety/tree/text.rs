@@ -8,12 +8,14 @@ use super::nodes;
 use crate::cli::safety::words;
 use crate::cli::wrapping::{hanging, paragraph};
 
-/// A gate at this depth is continued further down, from the margin.
+/// A gate at this depth is continued further down, from the margin, unless it has only a few levels below it.
 const DEEPEST: usize = 12;
+const FEW_LEVELS: usize = 3;
 
 struct Outline<'a> {
     tree: &'a FaultTree,
     uses: Vec<usize>,
+    levels: Vec<usize>,
     /// The number of each gate that has got one.
     transfers: Vec<Option<usize>>,
     last_transfer: usize,
@@ -22,16 +24,27 @@ struct Outline<'a> {
     out: String,
 }
 
-fn described(tree: &FaultTree, node: &TreeNode) -> String {
+/// The words of a part of a condition only repeat its gate.
+fn described(tree: &FaultTree, node: &TreeNode, is_top: bool) -> String {
     let caption = nodes::caption(node);
     let words = match node.kind {
         _ if nodes::is_naming(node) && !caption.is_empty() => caption,
         NodeKind::Basic => caption,
         _ if node.inputs.is_empty() => format!("{caption} ({})", nodes::symbol_name(node)),
+        NodeKind::Or | NodeKind::And | NodeKind::Vote if node.name.is_empty() && !is_top => nodes::symbol_name(node),
         _ if caption.is_empty() => nodes::symbol_name(node),
         _ => format!("{}: {caption}", nodes::symbol_name(node)),
     };
     words + &nodes::figure(tree, node).map(|it| format!(" [{it}]")).unwrap_or_default()
+}
+
+/// For each node, how many levels are below it.
+fn levels(tree: &FaultTree) -> Vec<usize> {
+    let mut levels = vec![0; tree.nodes.len()];
+    for (index, node) in tree.nodes.iter().enumerate().rev() {
+        levels[index] = node.inputs.iter().map(|&it| levels[it] + 1).max().unwrap_or(0);
+    }
+    levels
 }
 
 impl Outline<'_> {
@@ -45,11 +58,11 @@ impl Outline<'_> {
     /// The line of a node, and whether its inputs follow.
     fn line(&mut self, index: usize, depth: usize) -> (String, bool) {
         let node = &self.tree.nodes[index];
-        let words = described(self.tree, node);
+        let words = described(self.tree, node, index == 0);
         if node.inputs.is_empty() {
             return (words, false);
         }
-        if self.is_written[index] || depth == DEEPEST {
+        if self.is_written[index] || depth == DEEPEST && self.levels[index] > FEW_LEVELS {
             self.put_off.push_back(index);
             return (format!("{words} → see T{}", self.transfer(index)), false);
         }
@@ -79,6 +92,7 @@ pub(super) fn outline(tree: &FaultTree) -> String {
     let mut outline = Outline {
         tree,
         uses: nodes::uses(tree),
+        levels: levels(tree),
         transfers: vec![None; tree.nodes.len()],
         last_transfer: 0,
         is_written: vec![false; tree.nodes.len()],
