@@ -90,12 +90,16 @@ fn findings(row: &HazardRow) -> [(&'static str, String); 3] {
     ]
 }
 
+/// Hazards of one title are told apart by their place.
 fn overview(fha: &Fha) -> String {
+    let mut uses: IndexMap<&str, usize> = IndexMap::new();
+    fha.hazards.iter().for_each(|it| *uses.entry(&it.title).or_default() += 1);
     let mut rows = vec![["no.", "hazard", "severity", "objective", "per hour", "verdict"].map(String::from).to_vec()];
     for row in &fha.hazards {
+        let is_shared = !row.title.is_empty() && uses[row.title.as_str()] > 1;
         rows.push(vec![
             row.number.to_string(),
-            title(row),
+            if is_shared { format!("{} ({})", row.title, location(row)) } else { title(row) },
             row.severity.clone().unwrap_or("-".into()),
             figure(row.objective),
             bounded(row.probability, row.bounds),

@@ -39,7 +39,7 @@ pub(super) fn single_points(fmea: &Fmea) -> String {
     if events.is_empty() {
         "none".into()
     } else {
-        format!("{} ({})", events.len(), first_of(&events, MOST_NAMES, ", "))
+        format!("{} ({})", events.len(), first_of(&events, MOST_NAMES / 2, ", "))
     }
 }
 

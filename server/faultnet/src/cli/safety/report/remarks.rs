@@ -1,7 +1,7 @@
 //! What a reader must know beside the figures of the report.
 
-use faultnet_analysis::figures;
 use faultnet_analysis::safety::SafetyReport;
+use faultnet_analysis::{BudgetCheck, figures};
 use faultnet_model::diagnostics::Severity;
 use indexmap::IndexSet;
 
@@ -9,6 +9,7 @@ use super::html::{list, paragraph};
 use super::inputs::Inputs;
 use crate::cli::report::Report;
 use crate::cli::safety::asked::Asked;
+use crate::cli::safety::words::{bounded, figure};
 
 const ALWAYS: &str = "Events are independent of each other, except where the model couples them. Cut sets and the FMEA \
     leave out repair, and count events that have no value. Probabilities include repair, and leave out those events.";
@@ -32,10 +33,16 @@ pub(super) fn all(report: &SafetyReport, asked: &Asked, findings: &[Report], inp
         let place = it.place.as_ref().map(|place| format!(" ({})", inputs.line_of(place))).unwrap_or_default();
         format!("`{}`: {}{place}", it.code, it.message)
     };
+    let exceeded = report.results.iter().flat_map(|it| &it.budgets).filter(|it| it.exceeded == Some(true));
+    let budget = |it: &BudgetCheck| {
+        let (allowed, computed) = (figure(it.allowed), bounded(it.computed, it.bounds));
+        placed(&format!("`{}` allows {allowed}, and the model gives {computed}: {}", it.name, it.basis), it.span)
+    };
     let parameters = report.results.iter().flat_map(|it| &it.parameters);
     [
         paragraph(ALWAYS),
         section("Caveats", caveats),
+        list("Budgets that are exceeded", exceeded.map(budget)),
         section("Where the gates do not say everything", report.tree.inexact.iter().cloned()),
         section("Assumptions", evaluation.assumptions().iter().map(|it| placed(&it.text, it.span))),
         section(

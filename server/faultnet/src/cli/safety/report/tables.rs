@@ -26,7 +26,7 @@ pub(super) fn objectives(found: &Fha) -> String {
         let causes = fha::causes(row).into_iter().filter(|(_, names)| !names.is_empty());
         vec![
             Cell::number(row.number),
-            Cell::text(&fha::title(row)),
+            Cell::text(&fha::title(row)).with_note(&fha::location(row)),
             Cell::text(row.severity.as_deref().unwrap_or_default()),
             Cell::number(figure(row.objective)),
             Cell::number(bounded(row.probability, row.bounds)),

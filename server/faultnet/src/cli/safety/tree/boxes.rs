@@ -12,7 +12,7 @@ pub(super) const LINE: usize = 13;
 pub(super) const STEM: usize = 10;
 pub(super) const SYMBOL: usize = 32;
 const LINE_LENGTH: usize = 22;
-const MOST_LINES: usize = 9;
+const MOST_LINES: usize = 17;
 
 pub(super) struct Boxes<'a> {
     pub(super) tree: &'a FaultTree,

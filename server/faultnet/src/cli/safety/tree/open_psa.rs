@@ -131,12 +131,11 @@ impl Writer<'_> {
 
 fn remarks(tree: &FaultTree) -> String {
     let mut remarks = vec![format!("{}, written by faultnet.", words::title("Fault tree", &tree.heading))];
-    remarks.extend(tree.heading.time.map(|time| {
-        format!(
-            "Rates are per {}. To solve it: scram with the options probability true and mission-time {time}",
-            tree.heading.time_unit
-        )
-    }));
+    remarks.extend(
+        tree.heading
+            .time
+            .map(|time| format!("The mission time is {time} {}, and rates are per that unit.", tree.heading.time_unit)),
+    );
     remarks.extend(tree.top.probability.map(|_| format!("The model gives {}.", words::top_probability(&tree.top))));
     let lacks_values = tree.nodes.iter().any(|it| it.kind.is_basic_event() && it.law.is_none());
     remarks.extend(lacks_values.then(|| "An event that has no value in the model has the probability 0 here.".into()));

@@ -31,7 +31,9 @@ fn described(tree: &FaultTree, node: &TreeNode, is_top: bool) -> String {
         _ if nodes::is_naming(node) && !caption.is_empty() => caption,
         NodeKind::Basic => caption,
         _ if node.inputs.is_empty() => format!("{caption} ({})", nodes::symbol_name(node)),
-        NodeKind::Or | NodeKind::And | NodeKind::Vote if node.name.is_empty() && !is_top => nodes::symbol_name(node),
+        NodeKind::Or | NodeKind::And | NodeKind::Vote | NodeKind::Not if node.name.is_empty() && !is_top => {
+            nodes::symbol_name(node)
+        }
         _ if caption.is_empty() => nodes::symbol_name(node),
         _ => format!("{}: {caption}", nodes::symbol_name(node)),
     };
