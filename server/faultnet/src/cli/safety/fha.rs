@@ -69,9 +69,9 @@ pub(super) fn title(row: &HazardRow) -> String {
 }
 
 /// The events that bring a hazard about alone, and its causes that have no value.
-pub(super) fn causes(row: &HazardRow) -> [(&'static str, String); 2] {
+pub(super) fn causes(row: &HazardRow, most: usize) -> [(&'static str, String); 2] {
     [("single points", &row.single_points), ("with no value", &row.unvalued)]
-        .map(|(kind, names)| (kind, first_of(names, MOST_NAMES, ", ")))
+        .map(|(kind, names)| (kind, first_of(names, most, ", ")))
 }
 
 /// What is known of a hazard beside the fields of its record.
@@ -116,7 +116,7 @@ fn to_text(asked: &Asked, fha: &Fha) -> String {
         let place = format!("{} ({}, {})", location(row), row.property, line_of(&asked.place(row.span)));
         let written = row.fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
         let fields: Vec<_> =
-            [("at", place)].into_iter().chain(findings(row)).chain(causes(row)).chain(written).collect();
+            [("at", place)].into_iter().chain(findings(row)).chain(causes(row, MOST_NAMES)).chain(written).collect();
         out += &record(&format!("{}. {}", row.number, title(row)), &fields);
     }
     out

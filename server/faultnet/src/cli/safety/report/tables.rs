@@ -17,13 +17,14 @@ fn verdict(row: &HazardRow) -> Cell {
 
 /// Those that are missed come first.
 pub(super) fn objectives(found: &Fha) -> String {
+    const MOST_CAUSES: usize = 3;
     let mut hazards: Vec<&HazardRow> = found.hazards.iter().filter(|it| it.objective.is_some() || it.missed).collect();
     if hazards.is_empty() {
         return paragraph(if found.hazards.is_empty() { fha::NO_HAZARDS } else { "No hazard has an objective." });
     }
     hazards.sort_by_key(|it| (!it.missed, it.met == Some(true)));
     let row = |row: &HazardRow| {
-        let causes = fha::causes(row).into_iter().filter(|(_, names)| !names.is_empty());
+        let causes = fha::causes(row, MOST_CAUSES).into_iter().filter(|(_, names)| !names.is_empty());
         vec![
             Cell::number(row.number),
             Cell::text(&fha::title(row)).with_note(&fha::location(row)),

@@ -175,11 +175,9 @@ impl<'a> Drawing<'a> {
         let Placed { node, x, y, .. } = sheet.placed[*index];
         let all = self.boxes.below(node).len();
         let more = if inputs.end < all { format!("; more on sheet {}", number + 1) } else { String::new() };
-        let (x, y, first) = (x + BOX_WIDTH / 2 + 8, y + 16, inputs.start + 1);
-        Some(format!(
-            "<text class=\"start\" x=\"{x}\" y=\"{y}\">inputs {first} to {} of {all}{more}</text>\n",
-            inputs.end
-        ))
+        let (x, y, last) = (x + BOX_WIDTH / 2 + 8, y + 16, inputs.end);
+        let first = if inputs.len() == 1 { "input".into() } else { format!("inputs {} to", inputs.start + 1) };
+        Some(format!("<text class=\"start\" x=\"{x}\" y=\"{y}\">{first} {last} of {all}{more}</text>\n"))
     }
 
     pub(in crate::cli::safety) fn pictures(&self) -> impl Iterator<Item = Picture> {

@@ -65,11 +65,6 @@ pub(in crate::cli::safety) fn inexactness(tree: &FaultTree) -> Option<String> {
     let others = tree.inexact.len().saturating_sub(MOST_REASONS);
     sentences
         .extend((others > 0).then(|| format!("`faultnet tree --format json` has {}.", counted(others, "more reason"))));
-    if let (Some(of_gates), Some(_)) = (tree.probability_of_gates, tree.top.probability) {
-        let of_model = crate::cli::safety::words::bounded(tree.top.probability, tree.top.bounds);
-        sentences
-            .push(format!("As plain logic the gates give {}; the model gives {of_model}.", figures::number(of_gates)));
-    }
     (!tree.exact).then(|| sentences.join(" "))
 }
 

@@ -79,14 +79,26 @@ impl Writer<'_> {
         reached.remove(&least).unwrap_or_default()
     }
 
-    /// SCRAM 0.16 takes no argument twice, and gets an `atleast` wrong if two arguments turn out to be the same.
+    /// SCRAM 0.16 takes no argument twice, and gets an `atleast` wrong if it comes down to three arguments of which
+    /// two are the same. A vote of hundreds does not, and there an input that counts twice only needs a second name.
     fn formula(&mut self, index: usize, node: &TreeNode) -> String {
-        let is_vote = (2..node.inputs.len()).contains(&needed(node));
-        if is_vote && !self.samples.all_differ(&node.inputs) {
+        const MOST_COUNTING_GATES: usize = 10_000;
+        let (least, count) = (needed(node), node.inputs.len());
+        let is_vote = (2..count).contains(&least);
+        if is_vote && least * (count - least) <= MOST_COUNTING_GATES && !self.samples.all_differ(&node.inputs) {
             return self.counted(index, node);
         }
-        let arguments: IndexSet<String> = node.inputs.iter().map(|&it| self.refer(it)).collect();
-        let formula = at_least(needed(node).min(arguments.len()), &Vec::from_iter(arguments));
+        let mut arguments = IndexSet::new();
+        for (place, &input) in node.inputs.iter().enumerate() {
+            if !arguments.insert(self.refer(input)) && is_vote {
+                arguments.insert(self.gate(
+                    &format!("{}-input{place}", self.identifiers[index]),
+                    "",
+                    &self.refer(input),
+                ));
+            }
+        }
+        let formula = at_least(least.min(arguments.len()), &Vec::from_iter(arguments));
         if node.kind == NodeKind::Not { format!("<not>{formula}</not>") } else { formula }
     }
 
