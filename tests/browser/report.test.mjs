@@ -87,13 +87,21 @@ const flaws = (page) =>
     sheets.flatMap((sheet) => {
       const room = (element) => element.getBoundingClientRect();
       const holds = (outer, inner) =>
-        inner.left >= outer.left - 1 && inner.right <= outer.right + 1 && inner.top >= outer.top - 1 && inner.bottom <= outer.bottom + 1;
-      const meet = (one, other) => one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
+        inner.left >= outer.left - 1 &&
+        inner.right <= outer.right + 1 &&
+        inner.top >= outer.top - 1 &&
+        inner.bottom <= outer.bottom + 1;
+      const meet = (one, other) =>
+        one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
       const nodes = [...sheet.querySelectorAll(".node")];
       const isFlawed = (node) =>
         !holds(room(sheet), room(node)) ||
-        [...node.querySelectorAll(":scope > text")].some((text) => !holds(room(node.querySelector("rect")), room(text))) ||
-        nodes.some((other) => other !== node && meet(room(node.querySelector("rect")), room(other.querySelector("rect"))));
+        [...node.querySelectorAll(":scope > text")].some(
+          (text) => !holds(room(node.querySelector("rect")), room(text)),
+        ) ||
+        nodes.some(
+          (other) => other !== node && meet(room(node.querySelector("rect")), room(other.querySelector("rect"))),
+        );
       return nodes.filter(isFlawed).map((node) => node.querySelector("title").textContent);
     }),
   );
@@ -107,7 +115,18 @@ async function printed(page, format) {
 
 test("the example's report has every part, and asks for nothing else", async () => {
   const { page, trouble } = await open("brakes", "examples/brakes");
-  const parts = ["summary", "objectives", "tree", "cut-sets", "importance", "fmea", "fha", "unreliability", "assumptions", "inputs"];
+  const parts = [
+    "summary",
+    "objectives",
+    "tree",
+    "cut-sets",
+    "importance",
+    "fmea",
+    "fha",
+    "unreliability",
+    "assumptions",
+    "inputs",
+  ];
   assert.deepEqual(await page.locator("section").evaluateAll((all) => all.map((it) => it.id)), parts);
   assert.match(await page.locator("#objectives tbody tr").first().innerText(), /Uncommanded braking.*missed/s);
   assert.ok(await page.locator("#unreliability polyline").isVisible());
@@ -121,9 +140,22 @@ test("the example's report has every part, and asks for nothing else", async () 
 
 test("words, tree and plot can be read in light and in dark, and paper is always light", async () => {
   const { page } = await open("colours", "examples/brakes");
-  const inks = [["p", "color"], ["dt", "color"], [".missed", "color"], [".met", "color"], [".sheet .figure", "fill"],
-    [".node > text", "fill"], [".sheet .link", "stroke"], [".plot text", "fill"], [".plot polyline", "stroke"]];
-  for (const [media, colorScheme, isLight] of [["screen", "light", true], ["screen", "dark", false], ["print", "dark", true]]) {
+  const inks = [
+    ["p", "color"],
+    ["dt", "color"],
+    [".missed", "color"],
+    [".met", "color"],
+    [".sheet .figure", "fill"],
+    [".node > text", "fill"],
+    [".sheet .link", "stroke"],
+    [".plot text", "fill"],
+    [".plot polyline", "stroke"],
+  ];
+  for (const [media, colorScheme, isLight] of [
+    ["screen", "light", true],
+    ["screen", "dark", false],
+    ["print", "dark", true],
+  ]) {
     await page.emulateMedia({ media, colorScheme });
     const paper = await style(page, "body", "backgroundColor");
     assert.equal(contrast(paper, "rgb(255, 255, 255)") < 2, isLight);
@@ -141,8 +173,16 @@ test("words, tree and plot can be read in light and in dark, and paper is always
 test("the model's words stay text", async () => {
   const { page, trouble } = await open("cooling", "tests/browser/cooling.aadl", "--time", "10");
   const cells = await page.locator("#fha td").allTextContents();
-  const written = ["=1+1", "@Öl, 油圧; -2", '<b>Hot</b> ]]> --> "dry" \\N &amp;', "</td><script>document.title = 'ran'</script>"];
-  assert.deepEqual(written.filter((text) => !cells.includes(text)), []);
+  const written = [
+    "=1+1",
+    "@Öl, 油圧; -2",
+    '<b>Hot</b> ]]> --> "dry" \\N &amp;',
+    "</td><script>document.title = 'ran'</script>",
+  ];
+  assert.deepEqual(
+    written.filter((text) => !cells.includes(text)),
+    [],
+  );
   assert.equal(await page.locator("script, b").count(), 0);
   assert.deepEqual(trouble, []);
 });
@@ -160,15 +200,19 @@ test("a large tree is sheets that each fit a page, joined by transfers", async (
   const { y } = await page.locator(".sheet :target").boundingBox();
   assert.ok(y > 0 && y < 900, "the transfer leads to its gate");
 
-  const sheets = await page.locator("svg.sheet").evaluateAll((all) =>
-    all.map((sheet) => [...sheet.querySelectorAll(".node > text")].map((it) => it.textContent)),
-  );
+  const sheets = await page
+    .locator("svg.sheet")
+    .evaluateAll((all) => all.map((sheet) => [...sheet.querySelectorAll(".node > text")].map((it) => it.textContent)));
   assert.ok(sheets.length > 5);
   for (const format of ["A4", "Letter"]) {
     const pages = (await printed(page, format)).map((text) => text.replace(/\s+/g, ""));
     sheets.forEach((lines, index) => {
       const own = pages.find((text) => text.includes(index === 0 ? "Sheet1" : `Sheet${index + 1}from`)) ?? "";
-      assert.deepEqual(lines.filter((line) => !own.includes(line.replace(/\s+/g, ""))), [], `sheet ${index + 1} on ${format}`);
+      assert.deepEqual(
+        lines.filter((line) => !own.includes(line.replace(/\s+/g, ""))),
+        [],
+        `sheet ${index + 1} on ${format}`,
+      );
     });
   }
 });
@@ -178,5 +222,8 @@ test("paper loses no field of a hazard", async () => {
   const cells = await page.locator("#fha td").allTextContents();
   const text = (await printed(page, "A4")).join("").replace(/\s+/g, "");
   assert.ok(cells.length > 20);
-  assert.deepEqual(cells.filter((cell) => !text.includes(cell.replace(/\s+/g, ""))), []);
+  assert.deepEqual(
+    cells.filter((cell) => !text.includes(cell.replace(/\s+/g, ""))),
+    [],
+  );
 });
