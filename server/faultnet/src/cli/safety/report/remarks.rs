@@ -26,6 +26,12 @@ fn section(title: &str, items: impl IntoIterator<Item = String>) -> String {
 pub(super) fn all(report: &SafetyReport, asked: &Asked, findings: &[Report], inputs: &Inputs) -> String {
     let evaluation = &asked.assessment.evaluation;
     let placed = |text: &str, span| format!("{text} ({})", inputs.line_of(&asked.place(span)));
+    // That a cause with no value never happens holds for the probabilities alone, and those causes have their own list.
+    let unvalued: IndexSet<_> = evaluation.model.unvalued.iter().map(|it| it.span).collect();
+    let assumptions = evaluation
+        .assumptions()
+        .iter()
+        .filter(|it| !(unvalued.contains(&it.span) && it.text.contains("never happens")));
     let headings = [&report.tree.heading, &report.cut_sets.heading, &report.fmea.heading, &report.fha.heading];
     let of_results = report.results.iter().flat_map(|it| &it.headline.caveats);
     let caveats = headings.into_iter().flat_map(|it| &it.caveats).chain(of_results).map(|it| it.message.clone());
@@ -44,7 +50,7 @@ pub(super) fn all(report: &SafetyReport, asked: &Asked, findings: &[Report], inp
         section("Caveats", caveats),
         list("Budgets that are exceeded", exceeded.map(budget)),
         section("Where the gates do not say everything", report.tree.inexact.iter().cloned()),
-        section("Assumptions", evaluation.assumptions().iter().map(|it| placed(&it.text, it.span))),
+        section("Assumptions", assumptions.map(|it| placed(&it.text, it.span))),
         section(
             "Causes and repairs with no value",
             evaluation.model.unvalued.iter().map(|it| placed(&format!("`{}`", it.name), it.span)),

@@ -183,7 +183,7 @@ impl<'a> Drawing<'a> {
     pub(in crate::cli::safety) fn pictures(&self) -> impl Iterator<Item = Picture> {
         self.sheets.iter().zip(1..).map(|(sheet, number)| {
             let (title, top) =
-                if self.sheets.len() > 1 { (self.title(sheet, number), HEADING) } else { (String::new(), 2) };
+                if self.sheets.len() > 1 { (self.title(sheet, number), HEADING) } else { (String::new(), 8) };
             let nodes: String = sheet.placed.iter().map(|it| self.node(it, number)).collect();
             let (links, part) = (self.links(sheet), self.part(sheet, number).unwrap_or_default());
             let elements = format!("{title}<g transform=\"translate(.5 {top}.5)\">\n{links}{nodes}{part}</g>\n");
