@@ -68,8 +68,14 @@ pub(super) fn title(row: &HazardRow) -> String {
     if row.title.trim().is_empty() { location(row) } else { row.title.clone() }
 }
 
+/// The events that bring a hazard about alone, and its causes that have no value.
+pub(super) fn causes(row: &HazardRow, most: usize) -> [(&'static str, String); 2] {
+    [("single points", &row.single_points), ("with no value", &row.unvalued)]
+        .map(|(kind, names)| (kind, first_of(names, most, ", ")))
+}
+
 /// What is known of a hazard beside the fields of its record.
-pub(super) fn findings(row: &HazardRow) -> [(&'static str, String); 5] {
+fn findings(row: &HazardRow) -> [(&'static str, String); 3] {
     let objective = match row.objective {
         Some(_) => format!("{} per hour ({})", figure(row.objective), row.objective_from),
         None => row.objective_from.clone(),
@@ -81,17 +87,19 @@ pub(super) fn findings(row: &HazardRow) -> [(&'static str, String); 5] {
             row.probability.map(|_| bounded(row.probability, row.bounds) + " per hour").unwrap_or_default(),
         ),
         ("verdict", row.verdict.clone()),
-        ("single points", first_of(&row.single_points, MOST_NAMES, ", ")),
-        ("with no value", first_of(&row.unvalued, MOST_NAMES, ", ")),
     ]
 }
 
+/// Hazards of one title are told apart by their place.
 fn overview(fha: &Fha) -> String {
+    let mut uses: IndexMap<&str, usize> = IndexMap::new();
+    fha.hazards.iter().for_each(|it| *uses.entry(&it.title).or_default() += 1);
     let mut rows = vec![["no.", "hazard", "severity", "objective", "per hour", "verdict"].map(String::from).to_vec()];
     for row in &fha.hazards {
+        let is_shared = !row.title.is_empty() && uses[row.title.as_str()] > 1;
         rows.push(vec![
             row.number.to_string(),
-            title(row),
+            if is_shared { format!("{} ({})", row.title, location(row)) } else { title(row) },
             row.severity.clone().unwrap_or("-".into()),
             figure(row.objective),
             bounded(row.probability, row.bounds),
@@ -107,7 +115,8 @@ fn to_text(asked: &Asked, fha: &Fha) -> String {
     for row in &fha.hazards {
         let place = format!("{} ({}, {})", location(row), row.property, line_of(&asked.place(row.span)));
         let written = row.fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
-        let fields: Vec<_> = [("at", place)].into_iter().chain(findings(row)).chain(written).collect();
+        let fields: Vec<_> =
+            [("at", place)].into_iter().chain(findings(row)).chain(causes(row, MOST_NAMES)).chain(written).collect();
         out += &record(&format!("{}. {}", row.number, title(row)), &fields);
     }
     out
