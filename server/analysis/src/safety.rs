@@ -72,6 +72,11 @@ impl Assessment {
         Work::run(self, inquiry, control, |work| Ok(work.figure(&work.top()?)?.top))
     }
 
+    /// The same for the tops of several inquiries, at the project's first mission time and within one time limit.
+    pub fn probabilities(&self, inquiries: &[Inquiry], control: Control) -> Assessed<Vec<Option<TopProbability>>> {
+        Work::run(self, &Inquiry::default(), control, |work| Ok(work.figures(inquiries)))
+    }
+
     pub fn fault_tree(&self, inquiry: &Inquiry, control: Control) -> Assessed<FaultTree> {
         Work::run(self, inquiry, control, |work| {
             let top = work.top()?;
@@ -104,6 +109,7 @@ impl Assessment {
     /// `objective-missed` and `objective-undecided` at the hazards, for the project's first mission time.
     /// [`Root::may_have_hazards`] tells cheaply whether to ask.
     pub fn check_objectives(&self, control: Control) -> Vec<Diagnostic> {
-        Work::run(self, &Inquiry::default(), control, |work| work.check_objectives()).unwrap_or_default()
+        Work::run(self, &Inquiry::default(), control, |work| work.check_objectives())
+            .unwrap_or_else(|reasons| findings::unchecked(self, &reasons))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use faultnet_dependability::{Atom, CausalModel, Cause, Condition, Model, Parameters};
+use faultnet_dependability::{Atom, CausalModel, Cause, Condition, Machine, Model, Name, Parameters};
 use faultnet_gspn::transform;
 use faultnet_markov::{Control, Failure};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +16,7 @@ use crate::reduction::Reduction;
 use crate::runner::Runner;
 use crate::search::{Reach, Search};
 use crate::solutions::{Way, minimal_sets};
-use crate::system::System;
+use crate::system::{System, observer};
 use crate::trials::{Effects, Scenario, Trials};
 
 /// A top with a module that may have more states is taken apart into its ways.
@@ -76,8 +76,8 @@ impl<'a> Possibilities<'a> {
         deadline: Instant,
     ) -> Result<MinimalSets, Refusal> {
         let (top, whole) = self.reduce(top);
-        let is_coupled =
-            whole.groups.iter().any(|it| self.system.most_states_of(it.iter().copied()) > MOST_STATES_OF_A_MODULE);
+        let most_states = MOST_STATES_OF_A_MODULE.min(self.control.limits.states as f64);
+        let is_coupled = whole.groups.iter().any(|it| self.system.most_states_of(it.iter().copied()) > most_states);
         let reductions = match self.system.ways(top) {
             ways if is_coupled && ways.len() > 1 => ways.into_iter().map(|it| self.system.reduce(&[it])).collect(),
             _ => vec![whole],
@@ -155,14 +155,22 @@ impl<'a> Possibilities<'a> {
         }
     }
 
-    /// The model in which every event can occur and nothing is repaired.
-    pub fn model(&self) -> &Model {
-        &self.model
+    /// The model in which every event can occur and nothing is repaired, with a machine that shows the top. So the
+    /// propagations on the way there are in its net.
+    pub fn watching(&self, top: &Condition<Atom>, name: &str) -> Model {
+        let (mut model, watcher) = (self.model.clone(), observer(top.clone(), &Name::new(name, self.model.root.span)));
+        model.machines.push(Machine { path: "top event".into(), failed: vec![1], ..watcher });
+        model
     }
 
-    /// A way through the net of [`Possibilities::model`], with no events but these.
-    pub fn scenario(&self, top: &Condition<Atom>, events: &[usize]) -> Result<Option<Scenario>, Refusal> {
-        Trials::with(self.causal, &self.model, self.parameters, self.control, |trials| trials.scenario(top, events))
+    /// A way through the net of a model from [`Possibilities::watching`], with no events but these.
+    pub fn scenario(
+        &self,
+        model: &Model,
+        top: &Condition<Atom>,
+        events: &[usize],
+    ) -> Result<Option<Scenario>, Refusal> {
+        Trials::with(self.causal, model, self.parameters, self.control, |trials| trials.scenario(top, events))
     }
 
     /// By event.

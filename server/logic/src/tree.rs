@@ -33,7 +33,7 @@ const SAME: f64 = 1e-9;
 pub struct Tree {
     /// The top is the first, and inputs come after all their gates. Only the leaves have a probability.
     pub nodes: Vec<TreeNode>,
-    /// What each node stands for in the model, if it is a whole state or propagation.
+    /// What each node stands for in the model, if it is a whole state, propagation or condition.
     pub conditions: Vec<Option<Condition<Atom>>>,
     /// Whether the gates have the model's cut sets; none if that is too much work to tell.
     pub has_cut_sets: Option<bool>,
@@ -70,7 +70,7 @@ impl Possibilities<'_> {
         let (budget, span) = (Budget::new(deadline, self.control), self.causal.model.root.span);
         let mut builder = Builder::new(self.causal, self.parameters, &mut self.system);
         let (mut root, mut gates) = (builder.condition(top.condition, span), builder.gates);
-        if gates.all[root].condition.is_none() {
+        if gates.all[root].condition.is_none() || gates.all[root].shape.name.is_empty() {
             root = gates.titled(root, top.name.into(), top.label.into(), span);
             gates.all[root].condition = Some(top.condition.clone());
         }
@@ -111,7 +111,10 @@ impl Possibilities<'_> {
     fn mend(&mut self, gates: &mut Gates, root: usize, budget: Budget) -> Result<(), Refusal> {
         let mut read = 0;
         for gate in gates.below(root) {
-            let Some(condition) = gates.all[gate].condition.clone().filter(|_| gate == root || read < MOST_GATES_READ)
+            let Some(condition) = gates.all[gate]
+                .condition
+                .clone()
+                .filter(|_| gate == root || read < MOST_GATES_READ && !gates.all[gate].shape.name.is_empty())
             else {
                 continue;
             };

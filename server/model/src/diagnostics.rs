@@ -23,6 +23,7 @@ pub(crate) mod ignored_declaration;
 pub(crate) mod in_propagation_from_vanishing_state;
 pub mod incomplete_check;
 pub(crate) mod incomplete_state_mapping;
+pub mod inexact_tree;
 pub(crate) mod missing_occurrence;
 pub mod missing_parameter;
 pub mod no_failed_state;
@@ -63,7 +64,7 @@ codes! {
     vanishing_state_in_guard, blocked_state, unreachable_state, unmatched_in_propagation, unmatched_out_propagation,
     unhandled_type, overlapping_guards, incomplete_state_mapping, guard_cycle, vanishing_loop, race, dead_transition,
     absorbing_state, incomplete_check, no_failed_state, not_quantified, budget_exceeded,
-    objective_missed, objective_undecided, bounded, not_converged, limit,
+    objective_missed, objective_undecided, inexact_tree, bounded, not_converged, limit,
     type_error, stuck_run,
 }
 

@@ -23,6 +23,8 @@ const LISTED: usize = 100;
 const MOST_LISTED: usize = 100_000;
 /// The cost of an event is minus the logarithm of its probability, in units of this.
 const COST_UNIT: f64 = 1e-9;
+/// With no figures it costs this much more, so that the smallest sets come first.
+const COST_OF_SIZE: u64 = 1 << 44;
 
 /// A cut set, and its probability if it has one.
 type Ranked = (Vec<usize>, Option<f64>);
@@ -119,7 +121,11 @@ impl<'a> Work<'a> {
         };
         let weights: Vec<Option<f64>> = (0..self.causal.events.len()).map(weight).collect();
         let stand_in = weights.iter().flatten().copied().reduce(f64::max).unwrap_or(0.5).clamp(1e-300, 0.5);
-        weights.into_iter().map(|it| 1 + (-it.unwrap_or(stand_in).clamp(1e-300, 1.0).ln() / COST_UNIT) as u64).collect()
+        let least = if time.is_some() { 1 } else { COST_OF_SIZE };
+        weights
+            .into_iter()
+            .map(|it| least + (-it.unwrap_or(stand_in).clamp(1e-300, 1.0).ln() / COST_UNIT) as u64)
+            .collect()
     }
 
     /// They are picked by the product of their events' probabilities, with some to spare, and then sorted by their own.
@@ -144,7 +150,7 @@ impl<'a> Work<'a> {
         let spare = if bearings.is_some() { count.clamp(20, 1000) } else { 0 };
         let (deadline, mut valued, mut unvalued) = (self.deadline(0.3), Vec::new(), Vec::new());
         for (rank, set) in sets.cheapest(count + spare, |it| costs[it]).into_iter().enumerate() {
-            match (is_valued(&set), bearings, time) {
+            match (is_valued(&set) && time.is_some(), bearings, time) {
                 (false, ..) => unvalued.extend((rank < count).then_some((set, None))),
                 (true, Some(bearings), _) => valued.push((bearings.of_only(&set), set)),
                 (true, None, Some(time)) if Instant::now() < deadline => {
@@ -220,7 +226,8 @@ impl<'a> Work<'a> {
             .iter()
             .map(|it| causal.events.get_index_of(it.as_str()).ok_or_else(|| unknown(it)))
             .collect::<Result<_, _>>()?;
-        let scenario = self.possibilities().scenario(&top.condition, &events);
+        let model = self.possibilities().watching(&top.condition, &top.name);
+        let scenario = self.possibilities().scenario(&model, &top.condition, &events);
         let Some(scenario) = self.within_limits(scenario, "a way to the top")? else {
             let message = format!("these events do not bring it about that {}. The model may have changed.", top.label);
             return Err(vec![faultnet_model::diagnostics::Diagnostic {
@@ -228,12 +235,11 @@ impl<'a> Work<'a> {
                 ..unresolved_name::asked_for(root, "", "", Vec::new())
             }]);
         };
-        let model = Arc::new(self.possibilities().model().clone());
         let title = format!(
             "Cut set: {}",
             scenario.events.iter().map(|&it| self.event_name(it)).collect::<Vec<_>>().join(", ")
         );
-        let net = NetView::alone(Evaluation { model, ..self.valued.clone() })?;
+        let net = NetView::alone(Evaluation { model: Arc::new(model), ..self.valued.clone() })?;
         Ok(Played { net, trace: Trace { title, steps: scenario.transitions, rivals: Vec::new() } })
     }
 }

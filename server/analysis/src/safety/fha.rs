@@ -5,7 +5,7 @@ use faultnet_model::diagnostics::Diagnostic;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Assessed;
-use super::figure::{bounded_caveat, no_mission_time, unless_out_of_reach};
+use super::figure::{bounded_caveat, no_mission_time, share_of, unless_out_of_reach};
 use super::objectives::{LIKELIHOOD, Objective, SEVERITY};
 use super::results::{Fha, HazardRow};
 use super::top::title;
@@ -17,8 +17,6 @@ use crate::settings::TimeUnit;
 
 /// A figure that is above its objective by no more than this share differs only by rounding.
 const ROUNDING: f64 = 1e-9;
-/// A hazard may take this many even shares of the time that is left, since most take next to none.
-const SHARES: f64 = 3.0;
 
 /// What the model says of one condition, whatever its objective.
 #[derive(Clone, Default)]
@@ -70,7 +68,7 @@ impl Work<'_> {
             hazards.iter().filter_map(|&it| causal.hazards[it].condition.as_ref()).collect();
         let (mut engine, mut standings) = (Engine::new(self.valued, &|_, _| {}, self.control), IndexMap::new());
         for (done, &condition) in conditions.iter().enumerate() {
-            let share = (SHARES / (conditions.len() - done) as f64).min(1.0);
+            let share = share_of(conditions.len() - done);
             let mut interval = None;
             if let Some((time, hours)) = self.time.zip(self.hours()).filter(|_| is_quantified && !condition.is_false())
             {

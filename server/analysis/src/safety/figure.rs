@@ -1,13 +1,16 @@
 //! The probability of a top, as `solve` gives it.
 
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
 use faultnet_markov::{Answer, Answers};
 use faultnet_model::diagnostics::{Diagnostic, Severity, bounded, limit, missing_parameter};
 use faultnet_model::listed;
 
-use super::Assessed;
 use super::results::TopProbability;
 use super::top::Top;
 use super::work::Work;
+use super::{Assessed, Inquiry};
 use crate::engine::Engine;
 use crate::failed_class::FailedClass;
 use crate::figures;
@@ -27,6 +30,11 @@ impl Figure {
     pub(super) fn exact(&self) -> Option<f64> {
         self.top.probability.filter(|_| self.top.bounds.is_none())
     }
+}
+
+/// The share of the time that the next of some figures may take. It is more than an even one, since most take next to none.
+pub(super) fn share_of(left: usize) -> f64 {
+    (3.0 / left as f64).min(1.0)
 }
 
 pub(super) fn as_warning(diagnostic: Diagnostic) -> Diagnostic {
@@ -55,6 +63,10 @@ impl Work<'_> {
     pub(super) fn quantification(&self, class: Option<&FailedClass>) -> (bool, Vec<Caveat>, Vec<Diagnostic>) {
         let missing = missing_parameter::check(&self.valued.model, self.parameters);
         let mut caveats = self.assessment.evaluation.caveats(class, self.has_values());
+        for caveat in &mut caveats {
+            // The tree and the cut sets have every cause.
+            caveat.message = caveat.message.replacen("This result leaves", "Each probability leaves", 1);
+        }
         if !missing.is_empty() {
             let symbols = missing.iter().flat_map(|it| &it.fixes).filter_map(|fix| match fix {
                 faultnet_model::diagnostics::Fix::SetParameter(name) => Some(name),
@@ -84,6 +96,23 @@ impl Work<'_> {
     }
 
     pub(super) fn figure(&self, top: &Top) -> Assessed<Figure> {
+        self.figure_by(top, &mut Engine::new(top.measured, &|_, _| {}, self.control), 1.0)
+    }
+
+    /// They share the time limit, and the proofs about the model. Nothing for one that fails, or that there is no time for.
+    pub(super) fn figures(&self, inquiries: &[Inquiry]) -> Vec<Option<TopProbability>> {
+        let (deadline, measured) = (self.deadline(1.0), [&self.assessment.evaluation, self.valued]);
+        let mut engines = measured.map(|it| Engine::new(it, &|_, _| {}, self.control));
+        let figure = |(done, inquiry): (usize, &Inquiry)| {
+            let is_wanted = Instant::now() < deadline && !self.control.cancelled.load(Ordering::Relaxed);
+            let top = is_wanted.then(|| self.top_of(inquiry))?.ok()?;
+            let engine = engines.iter_mut().find(|it| std::ptr::eq(it.evaluation, top.measured))?;
+            Some(self.figure_by(&top, engine, share_of(inquiries.len() - done)).ok()?.top)
+        };
+        inquiries.iter().enumerate().map(figure).collect()
+    }
+
+    fn figure_by(&self, top: &Top, engine: &mut Engine, share: f64) -> Assessed<Figure> {
         let (is_quantified, caveats, mut diagnostics) = self.quantification(Some(&top.class));
         diagnostics.extend(top.diagnostics());
         let is_timeless = !has_delays(&top.measured.model);
@@ -102,8 +131,7 @@ impl Work<'_> {
         } else if self.time.is_none() && !is_timeless && self.causal.repairs.is_empty() {
             return Ok(without_time(figure));
         }
-        let outcome =
-            Engine::new(top.measured, &|_, _| {}, self.control).chances(&top.class, self.time.as_slice(), false, 1.0);
+        let outcome = engine.chances(&top.class, self.time.as_slice(), false, share);
         let (Answers { availability, at, .. }, races) =
             unless_out_of_reach(outcome, &mut figure.diagnostics)?.unwrap_or_default();
         figure.diagnostics.extend(races);

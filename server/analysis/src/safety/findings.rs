@@ -5,10 +5,10 @@ use faultnet_model::diagnostics::{Diagnostic, objective_missed, objective_undeci
 use faultnet_model::{Span, listed};
 use indexmap::IndexMap;
 
-use super::Assessed;
 use super::fha::{Gap, Judged, Verdict};
 use super::top::title;
 use super::work::Work;
+use super::{Assessed, Assessment};
 use crate::figures::{self, counted, number};
 
 const MOST_CAUSES: usize = 5;
@@ -30,13 +30,26 @@ fn spoken(hazard: &Hazard, count: usize) -> String {
     format!("the hazard \"{}\"{owner}", title(hazard))
 }
 
+/// The positions of the hazards that something is asked of.
+fn with_objectives(assessment: &Assessment) -> Vec<usize> {
+    let hazards = &assessment.causal.hazards;
+    let has_objective = |&index: &usize| {
+        Some(assessment.objectives.of(&hazards[index])).is_some_and(|it| it.per_hour.is_some() || it.is_catastrophic)
+    };
+    (0..hazards.len()).filter(has_objective).collect()
+}
+
+/// A check that has failed must not look like one that has passed. With no reason, it was cancelled.
+pub(super) fn unchecked(assessment: &Assessment, reasons: &[Diagnostic]) -> Vec<Diagnostic> {
+    let Some(reason) = reasons.first() else { return Vec::new() };
+    let hazards = with_objectives(assessment).into_iter().map(|it| &assessment.causal.hazards[it]);
+    let records: IndexMap<Span, &Hazard> = hazards.map(|it| (it.span, it)).collect();
+    records.into_values().map(|it| objective_undecided::at(it.span, &spoken(it, 1), &reason.message)).collect()
+}
+
 impl Work<'_> {
     pub(super) fn check_objectives(&mut self) -> Assessed<Vec<Diagnostic>> {
-        let (hazards, objectives) = (&self.causal.hazards, &self.assessment.objectives);
-        let has_objective = |&index: &usize| {
-            Some(objectives.of(&hazards[index])).is_some_and(|it| it.per_hour.is_some() || it.is_catastrophic)
-        };
-        let judged = self.judge(&(0..hazards.len()).filter(has_objective).collect::<Vec<_>>(), &mut Vec::new())?;
+        let (hazards, judged) = (&self.causal.hazards, self.judge(&with_objectives(self.assessment), &mut Vec::new())?);
         let mut found = self.misses(&judged)?;
         for (own, count) in by_record(hazards, judged.iter().filter(|it| matches!(it.verdict, Verdict::Undecided(_)))) {
             let hazard = &hazards[own.number - 1];

@@ -4,8 +4,8 @@ use faultnet_model::Key;
 use faultnet_model::dependability::{Atom, Condition, Hazard, below};
 use faultnet_model::diagnostics::{Diagnostic, no_failed_state, unresolved_name};
 
-use super::Assessed;
 use super::work::Work;
+use super::{Assessed, Inquiry};
 use crate::evaluation::Evaluation;
 use crate::failed_class::FailedClass;
 use crate::question::Question;
@@ -50,17 +50,18 @@ impl Top<'_> {
 
 impl<'a> Work<'a> {
     pub(super) fn top(&self) -> Assessed<Top<'a>> {
-        if let Some(asked) = &self.inquiry.hazard {
+        self.top_of(self.inquiry)
+    }
+
+    pub(super) fn top_of(&self, inquiry: &Inquiry) -> Assessed<Top<'a>> {
+        if let Some(asked) = &inquiry.hazard {
             return match self.hazards_named(asked)?[..] {
                 [only] => Ok(self.top_of_hazard(&self.causal.hazards[only])),
                 ref several => Err(vec![self.ambiguous(asked, several)]),
             };
         }
-        let question = Question {
-            failed: self.inquiry.failed.clone(),
-            component: self.inquiry.component.clone(),
-            ..Question::default()
-        };
+        let question =
+            Question { failed: inquiry.failed.clone(), component: inquiry.component.clone(), ..Question::default() };
         let causal = self.valued.failed_class(&question).map_err(|it| vec![it])?;
         let (measured, class) = match self.assessment.evaluation.failed_class(&question) {
             Ok(class) if !class.is_empty() => (&self.assessment.evaluation, class),

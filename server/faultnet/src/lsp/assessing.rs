@@ -6,14 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
-use std::time::{Duration, Instant};
 
 use faultnet_analysis::safety::Assessment;
 use faultnet_ide::TopLens;
 use faultnet_markov::Control;
 use faultnet_model::diagnostics::{Diagnostic, Severity};
 use faultnet_model::{File, Root, files};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::assessed::{Assessed, Assessments};
@@ -21,9 +20,6 @@ use super::background::PAUSE;
 use super::convert::View;
 use super::progress::Reporter;
 use super::state::{Job, Server, guarded, locked};
-
-/// Once the first instance of each declaration has its figure, the others of one root get this long together.
-const TIME_FOR_INSTANCES: Duration = Duration::from_secs(5);
 
 /// What is left to do for one root.
 struct Task {
@@ -115,16 +111,12 @@ impl Task {
         let lenses = self.lenses.iter().filter(|it| !it.is_of_hazard());
         let mut turns: Vec<_> = lenses.flat_map(|it| it.instances.iter().enumerate()).collect();
         turns.sort_by_key(|&(turn, _)| turn);
-        let (mut deadline, mut rated) = (None, IndexMap::new());
-        for (turn, top) in turns {
-            if rated.contains_key(top) {
-                continue;
-            }
-            let has_time = turn == 0 || Instant::now() < *deadline.get_or_insert(Instant::now() + TIME_FOR_INSTANCES);
-            let figure = self.run(job, |it, control| has_time.then(|| it.probability(&top.inquiry(), control).ok()))?;
-            rated.insert(top.clone(), figure.flatten());
-        }
-        locked(&self.kept.ratings).tops.extend(rated);
+        let tops: IndexSet<_> = turns.into_iter().map(|(_, top)| top).collect();
+        let inquiries: Vec<_> = tops.iter().map(|it| it.inquiry()).collect();
+        let figures = self
+            .run(job, |it, control| it.probabilities(&inquiries, control))?
+            .unwrap_or_else(|_| vec![None; tops.len()]);
+        locked(&self.kept.ratings).tops.extend(tops.into_iter().cloned().zip(figures));
         Ok(())
     }
 }

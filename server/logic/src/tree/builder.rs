@@ -121,6 +121,15 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn condition(&mut self, condition: &Condition<Atom>, span: Span) -> usize {
+        let (gate, is_whole) = self.whole(|this| this.gate(condition, span));
+        let own = &mut self.gates.all[gate];
+        if is_whole && own.shape.name.is_empty() && !own.shape.inputs.is_empty() {
+            own.condition.get_or_insert_with(|| condition.clone());
+        }
+        gate
+    }
+
+    fn gate(&mut self, condition: &Condition<Atom>, span: Span) -> usize {
         match condition {
             Condition::Constant(holds) => {
                 if *holds {

@@ -12,14 +12,13 @@ mod text;
 
 use clap::ValueEnum;
 use faultnet_analysis::safety::Assessment;
-use faultnet_model::diagnostics::Severity;
+use faultnet_model::diagnostics::inexact_tree;
 
 use super::asked::Asked;
 use crate::cli::arguments::safety::{Listing, Tree, TreeFormat};
 use crate::cli::outcome::{Outcome, Output};
 use crate::cli::report::Report;
 use crate::cli::session::Session;
-use crate::project::Problem;
 
 pub(in crate::cli) fn run(session: &mut Session, arguments: &Tree) -> Outcome {
     let asked = Asked::new(session, &arguments.subject, &Listing::default())?;
@@ -38,8 +37,7 @@ pub(in crate::cli) fn run(session: &mut Session, arguments: &Tree) -> Outcome {
         TreeFormat::Dot => dot::graph(&tree),
         TreeFormat::OpenPsa => {
             if let Some(reasons) = nodes::inexactness(&tree) {
-                let message = format!("a tool that reads this file may get another answer than faultnet. {reasons}");
-                session.problem(Problem { severity: Severity::Warning, ..Problem::new("inexact-tree", message) });
+                session.report([inexact_tree::at(&asked.assessment.evaluation.model.root, &reasons)]);
             }
             open_psa::model(&tree)
         }
