@@ -68,7 +68,8 @@ fn json_is_one_object_with_diagnostics_also_on_failure() {
         assert!(solved(run_on(cooling(), &line))["diagnostics"].is_array());
         let broken = run_on(changed(&cooling(), "left.Failed", "lft.Failed"), &line);
         assert!(broken.status == 1 && broken.codes().contains(&"unresolved-name".into()), "{}", broken.stdout);
-        for (options, status) in [("--time soon", 2), ("--hazard 99", 1), ("--component nothing", 1), ("--set x=1", 2)] {
+        for (options, status) in [("--time soon", 2), ("--hazard 99", 1), ("--component nothing", 1), ("--set x=1", 2)]
+        {
             let refused = run_on(cooling(), &format!("{line} {options}"));
             assert!(refused.status == status && !refused.codes().is_empty(), "{command} {options}: {}", refused.stdout);
         }
