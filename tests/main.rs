@@ -16,6 +16,7 @@ mod patterns;
 mod project_settings;
 mod property_sets;
 mod released_api;
+mod safety;
 mod safety_output;
 mod semantics;
 mod server;

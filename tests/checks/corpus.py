@@ -9,10 +9,9 @@ import sys
 from pathlib import Path
 
 from product import REPOSITORY, as_json
+from projects import KNOWN, implementations, osate_projects
 
 CORPUS = Path(sys.argv[1]).resolve()
-# The errors that are the models' own, by file.
-KNOWN = {"Issue2177.aadl": "it uses a package that is not in its project, and a transition reads its own out propagation"}
 
 
 def errors(*arguments: object) -> list[dict[str, str]]:
@@ -57,15 +56,10 @@ def outcome(result: dict) -> str:
 
 
 outcomes: collections.Counter[str] = collections.Counter()
-for project in sorted([*CORPUS.glob("osate-examples/*"), *CORPUS.glob("osate-fault-trees/*")]):
+for project in osate_projects(CORPUS):
     assert not (found := [it for it in errors(project) if Path(it["file"]).name not in KNOWN]), found
-    files = sorted(project.rglob("*.aadl"))
-    has_emv2 = any(re.search(r"annex\s+emv2", it.read_text(errors="replace"), re.I) for it in files)
-    for file in files:
-        text = re.sub(r"--.*", "", file.read_text(errors="replace"))
-        package = re.search(r"package\s+([\w:]+)", text, re.I)
-        for name in re.findall(r"\bimplementation\s+(\w+\.\w+)", text, re.I) if has_emv2 else []:
-            outcomes[outcome(as_json("solve", project, "--root", f"{package[1]}::{name}"))] += 1
+    for root in implementations(project):
+        outcomes[outcome(as_json("solve", project, "--root", root))] += 1
 print(dict(outcomes))
 
 
