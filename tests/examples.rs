@@ -22,8 +22,9 @@ fn down_at(sweep: &Value, component: &str, point: usize) -> f64 {
 fn the_examples_are_formatted_and_only_the_brakes_have_warnings() {
     let checked = solved(run("check examples --format json"));
     let warnings = checked["diagnostics"].as_array().unwrap().iter().filter(|it| it["severity"] != "info");
-    let found: Vec<_> =
-        warnings.map(|it| (it["file"].as_str().unwrap().ends_with("brakes.aadl"), it["code"].as_str().unwrap())).collect();
+    let found: Vec<_> = warnings
+        .map(|it| (it["file"].as_str().unwrap().ends_with("brakes.aadl"), it["code"].as_str().unwrap()))
+        .collect();
     assert_eq!(found, [(true, "objective-missed"); 2], "{checked}");
     let formatted = run("fmt --check examples server/hir/src server/dependability/src");
     assert_eq!(formatted.status, 0, "{}{}", formatted.stdout, formatted.stderr);

@@ -31,7 +31,9 @@ fn system(classifiers: &str, inside: &str, annex: &str) -> String {
 
 /// A device with the ports `i`, `j` and `o`.
 fn device(name: &str, flows: &str, behaviour: &str, properties: &str) -> String {
-    let section = |word: &str, text: &str, end: &str| if text.is_empty() { String::new() } else { format!("{word} {text} {end}") };
+    let section = |word: &str, text: &str, end: &str| {
+        if text.is_empty() { String::new() } else { format!("{word} {text} {end}") }
+    };
     format!(
         "device {name} features i: in data port; j: in data port; o: out data port; alarm: out event port;
         annex EMV2 {{** use types P; use behavior P::B;
@@ -44,11 +46,15 @@ fn device(name: &str, flows: &str, behaviour: &str, properties: &str) -> String 
 }
 
 fn rate(value: f64, element: &str) -> String {
-    format!("EMV2::OccurrenceDistribution => [OccurrenceRate => {value:.1e}; Distribution => Poisson;] applies to {element};")
+    format!(
+        "EMV2::OccurrenceDistribution => [OccurrenceRate => {value:.1e}; Distribution => Poisson;] applies to {element};"
+    )
 }
 
 fn fixed(value: f64, element: &str) -> String {
-    format!("EMV2::OccurrenceDistribution => [ProbabilityValue => {value}; Distribution => Fixed;] applies to {element};")
+    format!(
+        "EMV2::OccurrenceDistribution => [ProbabilityValue => {value}; Distribution => Fixed;] applies to {element};"
+    )
 }
 
 /// Fails by the event `A`, and then sends `Loss`.
@@ -63,7 +69,11 @@ fn fails_if(condition: &str) -> String {
 /// `a or (b and c)`, with the given properties.
 fn one_or_two(properties: [&str; 3], more: &str) -> String {
     let parts = part("X", properties[0]) + &part("Y", properties[1]) + &part("Z", properties[2]);
-    system(&parts, "subcomponents a: device X; b: device Y; c: device Z;", &(fails_if("a.Failed or (b.Failed and c.Failed)") + more))
+    system(
+        &parts,
+        "subcomponents a: device X; b: device Y; c: device Z;",
+        &(fails_if("a.Failed or (b.Failed and c.Failed)") + more),
+    )
 }
 
 /// A spare that can fail only once the main part has.

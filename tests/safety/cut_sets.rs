@@ -7,9 +7,17 @@ use crate::support::{assert_close, run, run_on, solved};
 fn importance_has_its_closed_form_and_the_probability_is_no_sum() {
     let got = ask("cut-sets", &one_or_two([&fixed(0.1, "A"), &fixed(0.5, "A"), &fixed(0.4, "A")], ""), "");
     assert_close(&got["probability"], 0.28);
-    assert_eq!((&got["orders"], column(&got["cut_sets"], "events")), (&json!([1, 1]), json!([["b.A", "c.A"], ["a.A"]])));
+    assert_eq!(
+        (&got["orders"], column(&got["cut_sets"], "events")),
+        (&json!([1, 1]), json!([["b.A", "c.A"], ["a.A"]]))
+    );
     for (event, own, with, without) in [("a.A", 0.1, 1.0, 0.2), ("b.A", 0.5, 0.46, 0.1), ("c.A", 0.4, 0.55, 0.1)] {
-        let measures = [("birnbaum", with - without), ("fussell_vesely", own * (with - without) / 0.28), ("raw", with / 0.28), ("rrw", 0.28 / without)];
+        let measures = [
+            ("birnbaum", with - without),
+            ("fussell_vesely", own * (with - without) / 0.28),
+            ("raw", with / 0.28),
+            ("rrw", 0.28 / without),
+        ];
         measures.into_iter().for_each(|(key, want)| assert_close(&got["importance"][event][key], want));
     }
 }
@@ -23,7 +31,12 @@ fn a_tiny_importance_keeps_its_digits_beside_a_large_probability() {
 
 #[test]
 fn with_repair_the_figures_are_unavailabilities() {
-    let mended = device("X", "", "transitions Working -[A]-> Failed; Failed -[Mend]-> Working;", &(rate(0.1, "A") + &rate(0.9, "Mend")));
+    let mended = device(
+        "X",
+        "",
+        "transitions Working -[A]-> Failed; Failed -[Mend]-> Working;",
+        &(rate(0.1, "A") + &rate(0.9, "Mend")),
+    );
     let text = system(&mended, "subcomponents a: device X; b: device X;", &fails_if("a.Failed and b.Failed"));
     for (options, down) in [("", 0.1), ("--time 2", 0.1 * within(1.0, 2.0))] {
         let got = ask("cut-sets", &text, options);
@@ -37,7 +50,10 @@ fn with_repair_the_figures_are_unavailabilities() {
 #[test]
 fn a_cut_set_whose_order_matters_is_listed_in_that_order_with_its_own_probability() {
     let got = ask("cut-sets", &cold_spare(), "--time 3");
-    assert_eq!((&got["cut_sets"][0]["events"], &got["cut_sets"][0]["ordered"]), (&json!(["main.A", "spare.A"]), &json!(true)));
+    assert_eq!(
+        (&got["cut_sets"][0]["events"], &got["cut_sets"][0]["ordered"]),
+        (&json!(["main.A", "spare.A"]), &json!(true))
+    );
     assert_close(&got["cut_sets"][0]["probability"], 2.0 * within(0.1, 3.0) - within(0.2, 3.0));
     assert_close(&got["importance"]["main.A"]["birnbaum"], within(0.2, 3.0));
 }
@@ -53,7 +69,8 @@ fn events_that_are_remembered_in_one_state_may_come_in_any_order() {
 #[test]
 fn probabilities_that_are_drawn_together_are_a_cut_set_though_each_would_rule_out_the_other() {
     let behaviour = "transitions Working -[A]-> Failed; Working -[B]-> Failed; propagations all -[A and B]-> o{Loss};";
-    let text = system(&device("X", "", behaviour, &(fixed(0.1, "A") + &fixed(0.2, "B"))), "subcomponents a: device X;", "");
+    let text =
+        system(&device("X", "", behaviour, &(fixed(0.1, "A") + &fixed(0.2, "B"))), "subcomponents a: device X;", "");
     let got = ask("cut-sets", &text, "--component a --failed o");
     assert_eq!((&got["orders"], column(&got["cut_sets"], "ordered")), (&json!([0, 1]), json!([false])));
     assert_close(&got["probability"], 0.02);
@@ -92,8 +109,12 @@ fn more_sets_than_could_be_listed_are_counted() {
 
 #[test]
 fn the_first_annex_has_cut_sets_too_and_the_probability_of_solve() {
-    for (case, orders) in [("hot_standby", json!([0, 1])), ("majority_vote", json!([0, 3])), ("shared_repair", json!([0, 1]))] {
-        let [got, want] = ["cut-sets", "solve"].map(|it| solved(run(&format!("{it} tests/cases/{case}.aadl --time 100 --format json"))));
+    // A fault of the hot standby's primary may go unseen, so it is enough by itself.
+    for (case, orders) in
+        [("hot_standby", json!([1])), ("majority_vote", json!([0, 3])), ("shared_repair", json!([0, 1]))]
+    {
+        let [got, want] = ["cut-sets", "solve"]
+            .map(|it| solved(run(&format!("{it} tests/cases/{case}.aadl --time 100 --format json"))));
         assert_eq!(got["orders"], orders, "{case}");
         assert_close(&got["probability"], want["at"][0]["unavailability"].as_f64().unwrap());
     }

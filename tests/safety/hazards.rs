@@ -9,7 +9,11 @@ fn hazard(set: &str, fields: &str, element: &str) -> String {
 
 /// Two parts that must both fail, with hazards on the system's failed state.
 fn pair(properties: &str, hazards: &str) -> String {
-    system(&part("X", properties), "subcomponents a: device X; b: device X;", &format!("{} properties {hazards}", fails_if("a.Failed and b.Failed")))
+    system(
+        &part("X", properties),
+        "subcomponents a: device X; b: device X;",
+        &format!("{} properties {hazards}", fails_if("a.Failed and b.Failed")),
+    )
 }
 
 fn in_project(settings: &str, text: &str, line: &str) -> Run {
@@ -17,15 +21,33 @@ fn in_project(settings: &str, text: &str, line: &str) -> Run {
 }
 
 fn findings(run: &Run) -> Vec<Value> {
-    run.json()["diagnostics"].as_array().unwrap().iter().filter(|it| it["code"].as_str().unwrap().starts_with("objective")).cloned().collect()
+    run.json()["diagnostics"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|it| it["code"].as_str().unwrap().starts_with("objective"))
+        .cloned()
+        .collect()
 }
 
 #[test]
 fn an_objective_is_the_quantitative_one_then_the_qualitative_one_then_that_of_the_severity() {
     let hazards = [
-        hazard("ARP4761", "FailureConditionClassification => Minor; QualitativeProbabilityObjective => Remote; QuantitativeProbabilityObjective => 2.0e-8;", "Failed"),
-        hazard("ARP4761", "FailureConditionClassification => Minor; QualitativeProbabilityObjective => Remote;", "Failed"),
-        hazard("ARP4761", "FailureConditionClassification => SevereMajor; QualitativeProbability => Probable;", "Failed"),
+        hazard(
+            "ARP4761",
+            "FailureConditionClassification => Minor; QualitativeProbabilityObjective => Remote; QuantitativeProbabilityObjective => 2.0e-8;",
+            "Failed",
+        ),
+        hazard(
+            "ARP4761",
+            "FailureConditionClassification => Minor; QualitativeProbabilityObjective => Remote;",
+            "Failed",
+        ),
+        hazard(
+            "ARP4761",
+            "FailureConditionClassification => SevereMajor; QualitativeProbability => Probable;",
+            "Failed",
+        ),
         hazard("EMV2", "Severity => ARP4761::Catastrophic;", "Failed"),
         hazard("EMV2", "Severity => 4;", "Failed"),
         hazard("EMV2", "Severity => MILSTD882::Critical;", "Failed"),
@@ -44,7 +66,12 @@ fn an_objective_is_the_quantitative_one_then_the_qualitative_one_then_that_of_th
 
 #[test]
 fn the_probability_is_per_hour_whatever_the_unit_and_counts_a_failure_that_is_repaired() {
-    let mended = device("X", "", "transitions Working -[A]-> Failed; Failed -[Mend]-> Working;", &(rate(0.1, "A") + &rate(9.0, "Mend") + &hazard("EMV2", "", "Failed")));
+    let mended = device(
+        "X",
+        "",
+        "transitions Working -[A]-> Failed; Failed -[Mend]-> Working;",
+        &(rate(0.1, "A") + &rate(9.0, "Mend") + &hazard("EMV2", "", "Failed")),
+    );
     let text = system(&mended, "subcomponents a: device X;", &fails_if("a.Failed"));
     let got = in_project("time_unit = \"day\"\ntimes = [2]", &text, "fha model.aadl --format json").json();
     assert_close(&got["hazards"][0]["probability"], within(0.1, 2.0) / 48.0);
@@ -52,8 +79,13 @@ fn the_probability_is_per_hour_whatever_the_unit_and_counts_a_failure_that_is_re
 
 #[test]
 fn wherever_a_record_stands_is_its_top() {
-    let hazards: String = ["A", "Failed", "o", "o.Loss", "o.Late", "Worn"].map(|it| hazard("EMV2", "Severity => 4;", it)).concat();
-    let text = system(&part("X", &(rate(1e-4, "A") + &hazards + "EMV2::Severity => 3 applies to i;")), "subcomponents a: device X;", &fails_if("a.Failed"));
+    let hazards: String =
+        ["A", "Failed", "o", "o.Loss", "o.Late", "Worn"].map(|it| hazard("EMV2", "Severity => 4;", it)).concat();
+    let text = system(
+        &part("X", &(rate(1e-4, "A") + &hazards + "EMV2::Severity => 3 applies to i;")),
+        "subcomponents a: device X;",
+        &fails_if("a.Failed"),
+    );
     let rows = &ask("fha", &text, "--time 5")["hazards"];
     assert_eq!(column(rows, "element"), json!(["A", "Failed", "o", "o.Loss", "o.Late", "Worn", "i"]));
     (0..4).for_each(|row| assert_close(&rows[row]["probability"], within(1e-4, 5.0) / 5.0));
@@ -64,7 +96,8 @@ fn wherever_a_record_stands_is_its_top() {
 
 #[test]
 fn a_catastrophic_hazard_with_a_single_point_is_missed_with_no_numbers_and_no_time() {
-    let more = format!(" properties {}", hazard("ARP4761", "FailureConditionClassification => Catastrophic;", "Failed"));
+    let more =
+        format!(" properties {}", hazard("ARP4761", "FailureConditionClassification => Catastrophic;", "Failed"));
     for value in [rate(1e-12, "A"), String::new()] {
         let run = in_project("", &one_or_two([value.as_str(); 3], &more), "check . --deny warnings --format json");
         let [found] = &findings(&run)[..] else { panic!("{}", run.stdout) };
@@ -77,9 +110,14 @@ fn a_catastrophic_hazard_with_a_single_point_is_missed_with_no_numbers_and_no_ti
 fn check_says_what_is_missing_and_names_the_causes_that_count_most() {
     let hazards = hazard("ARP4761", "FailureConditionClassification => Hazardous;", "Failed");
     let check = |settings: &str, text: &str| findings(&in_project(settings, text, "check . --format json"));
-    for (settings, value, words) in [("", rate(1e-4, "A"), "there is no mission time"), ("times = [5]", String::new(), "`a.A` and `b.A`")] {
+    for (settings, value, words) in
+        [("", rate(1e-4, "A"), "there is no mission time"), ("times = [5]", String::new(), "`a.A` and `b.A`")]
+    {
         let found = check(settings, &pair(&value, &hazards));
-        assert!(found[0]["code"] == "objective-undecided" && found[0]["message"].as_str().unwrap().contains(words), "{found:?}");
+        assert!(
+            found[0]["code"] == "objective-undecided" && found[0]["message"].as_str().unwrap().contains(words),
+            "{found:?}"
+        );
     }
     assert_eq!(check("times = [5, 5000]", &pair(&rate(1e-4, "A"), &hazards)), [json!(0); 0]);
 

@@ -73,7 +73,7 @@ impl Runner<'_> {
             }
         }
         let run = |walker: Walker| {
-            work(&mut Runner { walker: walker, net: &net, events, event_of: &event_of, drawn: &drawn, timed, free })
+            work(&mut Runner { walker, net: &net, events, event_of: &event_of, drawn: &drawn, timed, free })
         };
         let outcome = Values::typical(&net, parameters).and_then(|values| Walker::with(&net, &values, control, run));
         outcome.map_err(|failure| Refusal::of(net, failure))

@@ -139,13 +139,14 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                     .findings
                     .diagnostics
                     .extend(invalid_occurrence::check_value(&delay, &Default::default()));
-                let within = probability_within(&occurrence.distribution, &time).map(Distribution::Fixed);
-                if let Some(distribution) = within {
+                if let Some(within) = probability_within(&occurrence.distribution, &time) {
+                    let shown = within.written(&|it| format!("{:.6e}", it.to_f64()), &Name::to_string);
                     let text = format!(
-                        "over this exposure period the {} is the {distribution}, whatever the mission time",
+                        "over this exposure period the {} is the probability {shown}, whatever the mission time",
                         occurrence.distribution
                     );
                     self.builder.assume(period.term.span, text);
+                    let distribution = Distribution::Fixed(within);
                     narrowed.occurrence = Some(Occurrence { distribution, span: occurrence.span });
                 }
             }
