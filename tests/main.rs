@@ -23,5 +23,6 @@ mod server;
 mod simulation;
 mod solve_output;
 mod solvers;
+mod studies;
 mod subsystems;
 mod support;

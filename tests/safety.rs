@@ -14,7 +14,7 @@ use serde_json::Value;
 use crate::support::{run_on, solved};
 
 /// A package with the root `Top.impl`. `inside` has its subcomponents and connections, and `annex` its error model.
-fn system(classifiers: &str, inside: &str, annex: &str) -> String {
+pub(crate) fn system(classifiers: &str, inside: &str, annex: &str) -> String {
     format!(
         "package P public with EMV2, ARP4761, MILSTD882;
         annex EMV2 {{** error types Loss: type; Late: type; end types;
@@ -30,7 +30,7 @@ fn system(classifiers: &str, inside: &str, annex: &str) -> String {
 }
 
 /// A device with the ports `i`, `j` and `o`.
-fn device(name: &str, flows: &str, behaviour: &str, properties: &str) -> String {
+pub(crate) fn device(name: &str, flows: &str, behaviour: &str, properties: &str) -> String {
     let section = |word: &str, text: &str, end: &str| {
         if text.is_empty() { String::new() } else { format!("{word} {text} {end}") }
     };
@@ -45,29 +45,29 @@ fn device(name: &str, flows: &str, behaviour: &str, properties: &str) -> String 
     )
 }
 
-fn rate(value: f64, element: &str) -> String {
+pub(crate) fn rate(value: f64, element: &str) -> String {
     format!(
         "EMV2::OccurrenceDistribution => [OccurrenceRate => {value:.1e}; Distribution => Poisson;] applies to {element};"
     )
 }
 
-fn fixed(value: f64, element: &str) -> String {
+pub(crate) fn fixed(value: f64, element: &str) -> String {
     format!(
         "EMV2::OccurrenceDistribution => [ProbabilityValue => {value}; Distribution => Fixed;] applies to {element};"
     )
 }
 
 /// Fails by the event `A`, and then sends `Loss`.
-fn part(name: &str, properties: &str) -> String {
+pub(crate) fn part(name: &str, properties: &str) -> String {
     device(name, "", "transitions Working -[A]-> Failed; propagations Failed -[]-> o{Loss};", properties)
 }
 
-fn fails_if(condition: &str) -> String {
+pub(crate) fn fails_if(condition: &str) -> String {
     format!("composite error behavior states [{condition}]-> Failed; end composite;")
 }
 
 /// `a or (b and c)`, with the given properties.
-fn one_or_two(properties: [&str; 3], more: &str) -> String {
+pub(crate) fn one_or_two(properties: [&str; 3], more: &str) -> String {
     let parts = part("X", properties[0]) + &part("Y", properties[1]) + &part("Z", properties[2]);
     system(
         &parts,
@@ -93,6 +93,6 @@ fn column(list: &Value, key: &str) -> Value {
     list.as_array().unwrap().iter().map(|it| it[key].clone()).collect()
 }
 
-fn within(rate: f64, time: f64) -> f64 {
+pub(crate) fn within(rate: f64, time: f64) -> f64 {
     -(-rate * time).exp_m1()
 }

@@ -1,6 +1,7 @@
 //! The language server over stdio.
 
 mod safety;
+mod studies;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from product import BINARY, REPOSITORY
 
-BLOCK = r"(?:`([\w./]+)`( has)?:\n\n)?```(\w+)\n(.*?)```"
+BLOCK = r"(?:(?<!Wrong, in )(?<!Right, in )`([\w./]+)`( has)?:\n\n)?```(\w+)\n(.*?)```"
 
 
 def words(text: str) -> str:

@@ -119,7 +119,7 @@ fn check_says_what_is_missing_and_names_the_causes_that_count_most() {
             "{found:?}"
         );
     }
-    assert_eq!(check("times = [5, 5000]", &pair(&rate(1e-4, "A"), &hazards)), [json!(0); 0]);
+    assert_eq!(check("times = [5, 5000]", &pair(&rate(1e-4, "A"), &hazards)).len(), 0);
 
     let text = one_or_two([&rate(1e-8, "A"), &rate(1e-2, "A"), &rate(1e-3, "A")], &format!(" properties {hazards}"));
     let related = column(&check("times = [5]", &text)[0]["related"], "message");

@@ -26,7 +26,7 @@ use crate::{deadline, traces};
 /// A system is small if the guess at its states from below is at most the first, and that from above at most the second.
 const SMALL: [f64; 2] = [512.0, 200_000.0];
 /// The most states of a module at the first try, and at the last one before bounds.
-const MODULE_STATES: [usize; 2] = [20_000, 300_000];
+pub(crate) const MODULE_STATES: [usize; 2] = [20_000, 300_000];
 
 /// A time limit beyond this is none.
 const MOST_SECONDS: f64 = 1e9;
@@ -40,18 +40,20 @@ pub(crate) struct Engine<'a> {
     pub(crate) control: Control<'a>,
     /// Whether the long run of each component is wanted beside the failed class.
     pub(crate) solves_components: bool,
+    /// Further points that are not solved, but that a chain must hold for as well.
+    pub(crate) beside: &'a [Parameters],
     system: Option<System>,
 }
 
 /// The part of a system that can affect a failed class, as an evaluation of its own.
-struct Part {
-    evaluation: Evaluation,
-    class: FailedClass,
+pub(crate) struct Part {
+    pub(crate) evaluation: Evaluation,
+    pub(crate) class: FailedClass,
     /// The number of each of its machines in the whole system.
     machines: Vec<usize>,
 }
 
-fn is_exponential(model: &Model) -> bool {
+pub(crate) fn is_exponential(model: &Model) -> bool {
     !model.occurrences().any(|(.., it)| matches!(it.distribution, Distribution::Nonstandard(..)))
 }
 
@@ -64,14 +66,14 @@ impl<'a> Engine<'a> {
         let limits = &evaluation.settings.effort;
         let deadline = Instant::now() + Duration::from_secs_f64(limits.seconds_or_default().clamp(0.0, MOST_SECONDS));
         let effort = Effort { tolerance: limits.tolerance, deadline, narrowed };
-        Engine { evaluation, effort, control, solves_components: true, system: None }
+        Engine { evaluation, effort, control, solves_components: true, beside: &[], system: None }
     }
 
-    fn system(&mut self) -> &mut System {
+    pub(crate) fn system(&mut self) -> &mut System {
         self.system.get_or_insert_with(|| System::new(&self.evaluation.model))
     }
 
-    fn with_states(&self, states: usize) -> Control<'a> {
+    pub(crate) fn with_states(&self, states: usize) -> Control<'a> {
         Control {
             limits: Limits { states: states.min(self.control.limits.states), ..self.control.limits },
             ..self.control
@@ -145,7 +147,7 @@ impl<'a> Engine<'a> {
         question: &Question,
         control: Control,
     ) -> Result<Outcome, Stopped> {
-        let solve = |control: Control| of.solve_chain(class, points, question, control);
+        let solve = |control: Control| of.solve_chain(class, [points, self.beside], question, control);
         let Some(seconds) = of.settings.effort.seconds else { return solve(control) };
         let share = if question.reductions == Reductions::WhenLarge { 0.6 } else { 1.0 };
         deadline::until(self.share(share).deadline, control, solve).unwrap_or_else(|| {
@@ -155,7 +157,7 @@ impl<'a> Engine<'a> {
         })
     }
 
-    fn part(&mut self, class: &FailedClass) -> Part {
+    pub(crate) fn part(&mut self, class: &FailedClass) -> Part {
         let cone = self.system().cone(&[class.condition.clone(), catastrophe(class)]);
         let state = |(atom, _): (Atom, bool)| {
             if let Subject::State { machine, state } = atom.subject { Some((machine, state)) } else { None }
@@ -197,7 +199,7 @@ impl<'a> Engine<'a> {
         Ok(outcome)
     }
 
-    fn refused(&self, refusal: Refusal) -> Stopped {
+    pub(crate) fn refused(&self, refusal: Refusal) -> Stopped {
         match refusal {
             Refusal::TooCoupled => Stopped::TooLarge(Vec::new()),
             Refusal::Cancelled => Stopped::Failed(Vec::new()),

@@ -3,7 +3,7 @@
 use faultnet_model::Span;
 use faultnet_model::diagnostics::Diagnostic;
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::measures::SubjectMeasures;
 
@@ -47,7 +47,7 @@ pub struct Results {
     pub budgets: Vec<BudgetCheck>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ModelKind {

@@ -67,6 +67,10 @@ impl Assessment {
         Ok(Assessment { causal: root.causes(snapshot.db(), evaluation.iteration.number)?, evaluation, objectives })
     }
 
+    pub(crate) fn causes(&self) -> &CausalModel {
+        &self.causal
+    }
+
     /// The figure of the top alone, which is quick.
     pub fn probability(&self, inquiry: &Inquiry, control: Control) -> Assessed<TopProbability> {
         Work::run(self, inquiry, control, |work| Ok(work.figure(&work.top()?)?.top))

@@ -1,5 +1,7 @@
 //! A simulation of an AADL or a SLIM system, with its faults as diagnostics.
 
+use std::ops::Range;
+
 use faultnet_gspn::{Condition, Net};
 use faultnet_model::dependability::Assumption;
 use faultnet_model::diagnostics::{
@@ -7,7 +9,10 @@ use faultnet_model::diagnostics::{
 };
 use faultnet_model::hybrid::{Network, Term};
 use faultnet_model::{File, Name, reach_in_model, slim_network};
-use faultnet_sim::{Automata, Estimate, NetProcess, Precision, Process, Story, Strategy, Stuck, estimate, witness};
+use faultnet_sim::{
+    Automata, Batch, Estimate, NetProcess, Precision, Process, Source, Story, Strategy, Stuck, Tally, estimate_from,
+    witness,
+};
 
 use crate::evaluation::Evaluation;
 use crate::figures;
@@ -149,6 +154,40 @@ impl Simulation {
         goes_on: &(dyn Fn() -> bool + Sync),
         watch: &mut dyn FnMut(&Estimate),
     ) -> Result<(Estimate, Option<Story>), Vec<Diagnostic>> {
+        self.run_from(experiment, None, goes_on, watch)
+    }
+
+    /// [`Simulation::run`], to the same result, with the runs left to a source that gets [`Simulation::tallies`] elsewhere.
+    pub fn run_from(
+        &self,
+        experiment: &Experiment,
+        source: Option<Source>,
+        goes_on: &(dyn Fn() -> bool + Sync),
+        watch: &mut dyn FnMut(&Estimate),
+    ) -> Result<(Estimate, Option<Story>), Vec<Diagnostic>> {
+        self.with_process(experiment, |process| {
+            let found = estimate_from(process, &experiment.precision, source, goes_on, watch)
+                .map_err(|(stuck, story)| vec![self.explain(&stuck, &story)])?;
+            let story = witness(process, &experiment.precision, &found);
+            Ok((found, story))
+        })?
+    }
+
+    /// Runs some tasks of a batch.
+    pub fn tallies(
+        &self,
+        experiment: &Experiment,
+        batch: &Batch,
+        tasks: Range<usize>,
+    ) -> Result<Vec<Tally>, Vec<Diagnostic>> {
+        self.with_process(experiment, |process| batch.run(tasks, process, &experiment.precision, &|| true))
+    }
+
+    fn with_process<T>(
+        &self,
+        experiment: &Experiment,
+        work: impl FnOnce(&dyn Process) -> T,
+    ) -> Result<T, Vec<Diagnostic>> {
         let Experiment { within, strategy, precision } = *experiment;
         let (prepared, automata);
         let process: Box<dyn Process> = match self {
@@ -168,10 +207,7 @@ impl Simulation {
                 Box::new(automata.runs(goal, strategy, precision.is_relative))
             }
         };
-        let found = estimate(&*process, &precision, goes_on, watch)
-            .map_err(|(stuck, story)| vec![self.explain(&stuck, &story)])?;
-        let story = witness(&*process, &precision, &found);
-        Ok((found, story))
+        Ok(work(&*process))
     }
 
     fn explain(&self, stuck: &Stuck, story: &Story) -> Diagnostic {

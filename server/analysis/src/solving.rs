@@ -28,6 +28,16 @@ impl Engine<'_> {
         points: &[Parameters],
         question: &Question,
     ) -> Result<Sweep, Vec<Diagnostic>> {
+        self.solve_sharing(class, points, question).map(|(sweep, _)| sweep)
+    }
+
+    /// [`Engine::solve_for`], and whether points with the same net have shared an exploration.
+    pub(crate) fn solve_sharing(
+        &mut self,
+        class: &FailedClass,
+        points: &[Parameters],
+        question: &Question,
+    ) -> Result<(Sweep, bool), Vec<Diagnostic>> {
         let outcome = with_large_stack(|| self.solve(class, points, question))?;
         let (evaluation, control) = (self.evaluation, self.control);
         let results: Vec<_> = outcome.points.iter().map(|it| evaluation.results(it, class, question)).collect();
@@ -44,7 +54,7 @@ impl Engine<'_> {
         if results.iter().any(|it| it.headline.kind == ModelKind::NotQuantified) {
             diagnostics.push(not_quantified::at(&evaluation.model));
         }
-        Ok(Sweep { results, diagnostics, explorations: outcome.explorations })
+        Ok((Sweep { results, diagnostics, explorations: outcome.explorations }, outcome.is_shared))
     }
 }
 

@@ -22,6 +22,8 @@ pub(crate) struct Outcome {
     pub(crate) points: Vec<Solved>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) explorations: usize,
+    /// Whether points with the same net have shared an exploration.
+    pub(crate) is_shared: bool,
 }
 
 /// Why an engine gives nothing.
@@ -62,16 +64,22 @@ impl Evaluation {
         Evaluation { settings, ..self.clone() }
     }
 
-    /// Points that give the same net share one exploration.
+    /// Points that give the same net share one exploration, which holds for those `beside` them too.
     pub(crate) fn solve_chain(
         &self,
         class: &FailedClass,
-        points: &[Parameters],
+        [points, beside]: [&[Parameters]; 2],
         question: &Question,
         control: Control,
     ) -> Result<Outcome, Stopped> {
         let observed = self.observing(class);
-        let groups = observed.evaluation.nets_at(points, control)?;
+        let mut groups = observed.evaluation.nets_at(points, control)?;
+        for other in observed.evaluation.nets_at(beside, control)? {
+            groups
+                .iter_mut()
+                .filter(|it| it.net == other.net)
+                .for_each(|it| _ = it.values.join_unsolved(&other.values));
+        }
         let (mut solved, mut diagnostics) = (BTreeMap::new(), Vec::new());
         for NetAtPoints { net, values, members } in &groups {
             let request = self.request(net, class, &observed, question);
@@ -81,7 +89,7 @@ impl Evaluation {
                 solution.points.iter().map(|point| Solved::of_chain(self, net, &solution, point, &question.times));
             solved.extend(members.iter().copied().zip(each));
         }
-        Ok(Outcome { points: solved.into_values().collect(), diagnostics, explorations: groups.len() })
+        Ok(Outcome { points: solved.into_values().collect(), diagnostics, explorations: groups.len(), is_shared: true })
     }
 
     /// `is_lasting` says that what has failed is proven to stay so.

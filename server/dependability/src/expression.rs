@@ -24,6 +24,8 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+    /// The probability that an exponential delay with the first as its rate ends within the second.
+    Within,
 }
 
 impl Expression {
@@ -48,6 +50,11 @@ impl Expression {
                 operator.apply(parts[0].evaluate(symbol)?, parts[1].evaluate(symbol)?)
             }
         }
+    }
+
+    /// The probability that a delay with this rate ends within a time.
+    pub fn within(self, time: Expression) -> Expression {
+        self.combine(Operator::Within, time)
     }
 
     /// The symbols, in the order written.
@@ -81,6 +88,7 @@ impl Expression {
             Operator::Subtract => "-",
             Operator::Multiply => "*",
             Operator::Divide => "/",
+            Operator::Within => return format!("(1-exp(-{}*{}))", part(0), part(1)),
         };
         format!("{}{sign}{}", part(0), part(1))
     }
@@ -110,6 +118,7 @@ impl Operator {
             Operator::Subtract => Some(left - right),
             Operator::Multiply => Some(left * right),
             Operator::Divide => left.checked_div(&right),
+            Operator::Within => Number::from_f64(-(-(left * right).to_f64()).exp_m1()),
         }
     }
 }

@@ -18,6 +18,7 @@ mod occurrence;
 mod outlet;
 mod satisfiability;
 mod source;
+mod tape;
 mod values;
 mod what_if;
 
@@ -36,5 +37,6 @@ pub use occurrence::{Choice, Distribution, Occurrence, always_leaves};
 pub use outlet::{Outlet, OutletType};
 pub use satisfiability::witness;
 pub use source::{Anchor, File, Location, Sources, Span};
-pub use values::{Budget, UnvaluedCause};
+pub use tape::{Slope, Slot, Tape};
+pub use values::{Budget, Exposure, Statement, Statements, UnvaluedCause};
 pub use what_if::Supposed;

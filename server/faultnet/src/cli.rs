@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod farm;
 mod fmt;
 mod iterations;
 mod markup;
@@ -12,12 +13,14 @@ mod plot;
 mod progress;
 mod report;
 mod safety;
+mod sampling;
 mod sarif;
 mod session;
 mod simulate;
 mod solve;
 mod sweep;
 mod text;
+mod uncertainty;
 mod wrapping;
 
 use std::io::Write;
@@ -25,11 +28,22 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use farm::{Farm, Job, Work};
 use faultnet_model::diagnostics::Severity;
-use outcome::{Output, Stop};
+use outcome::{Outcome, Output, Stop};
 use report::Report;
 use serde_json::{Map, Value};
 use session::Session;
+
+/// `job` is the share of the study that this process has on a cluster.
+fn study(session: &mut Session, work: Work, job: Option<Job>) -> Outcome {
+    let mut farm = Farm::new(session, &work, job)?;
+    match &work {
+        Work::Sweep(arguments) => sweep::run(session, arguments, &mut farm),
+        Work::Uncertainty(arguments) => uncertainty::run(session, arguments, &mut farm),
+        Work::Simulate(arguments) => simulate::run(session, arguments, &mut farm),
+    }
+}
 
 pub(crate) fn run() -> ExitCode {
     let command = Arguments::parse().command;
@@ -39,8 +53,12 @@ pub(crate) fn run() -> ExitCode {
         Command::Check(arguments) => check::run(&mut session, arguments),
         Command::Iterations(arguments) => iterations::run(&mut session, arguments),
         Command::Net(arguments) => net::run(&mut session, arguments),
-        Command::Sweep(arguments) => sweep::run(&mut session, arguments),
-        Command::Simulate(arguments) => simulate::run(&mut session, arguments),
+        Command::Sweep(arguments) => study(&mut session, Work::Sweep(arguments.clone()), None),
+        Command::Uncertainty(arguments) => study(&mut session, Work::Uncertainty(arguments.clone()), None),
+        Command::Simulate(arguments) => study(&mut session, Work::Simulate(arguments.clone()), None),
+        Command::Task(task) => {
+            Job::open(&mut session, task).and_then(|(work, job)| study(&mut session, work, Some(job)))
+        }
         Command::Fmt(arguments) => fmt::run(&mut session, arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -57,7 +75,8 @@ pub(crate) fn run() -> ExitCode {
     let status = match outcome {
         Err(Stop::Usage) => 2,
         Err(Stop::Failed | Stop::Differs(_)) => 1,
-        Ok(_) => u8::from(session.has_failed()),
+        Err(Stop::Interrupted) => 130,
+        Ok(_) | Err(Stop::Served) => u8::from(session.has_failed()),
     };
     let output = outcome.unwrap_or_else(|stop| match stop {
         Stop::Differs(files) => Output::text(files),

@@ -19,6 +19,7 @@ mod measures;
 mod navigation;
 mod preview;
 mod progress;
+mod rankings;
 mod safety;
 mod simulation;
 mod state;
@@ -26,6 +27,7 @@ mod summaries;
 mod systems;
 mod top_lenses;
 mod transport;
+mod uncertainty;
 
 use std::process::ExitCode;
 use std::sync::mpsc;
@@ -48,6 +50,7 @@ pub(crate) fn serve() -> ExitCode {
             .custom_method("faultnet/measures", Server::measures)
             .custom_method("faultnet/sensitivities", Server::sensitivities)
             .custom_method("faultnet/sweep", Server::sweep)
+            .custom_method("faultnet/uncertainty", Server::uncertainty)
             .custom_method("faultnet/tree", Server::tree)
             .custom_method("faultnet/cutSets", Server::cut_sets)
             .custom_method("faultnet/fmea", Server::fmea)

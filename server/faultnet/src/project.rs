@@ -2,6 +2,7 @@
 
 mod config;
 pub(crate) mod encoding;
+mod frozen;
 pub(crate) mod output;
 mod stale_names;
 
@@ -11,9 +12,11 @@ use std::sync::Arc;
 
 pub(crate) use config::{CONFIG_FILE, Config};
 use faultnet_analysis::safety::Objectives;
+use faultnet_analysis::study::Uncertain;
 use faultnet_analysis::{Project, Snapshot};
 use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Database, File};
+pub(crate) use frozen::Frozen;
 use rustc_hash::FxHashSet;
 pub(crate) use stale_names::stale_names;
 
@@ -129,6 +132,11 @@ impl Workspace {
         self.config(path).map(|config| config.objectives.clone()).unwrap_or_default()
     }
 
+    /// The spreads that hold for the systems of a source file.
+    pub(crate) fn uncertain(&self, path: &Path) -> Uncertain {
+        self.config(path).map(|config| Uncertain::clone(&config.uncertain)).unwrap_or_default()
+    }
+
     /// Reads the files that are not known yet, the configuration files above them, and the libraries that those name.
     pub(crate) fn load(&mut self, paths: Vec<PathBuf>) {
         let folders: FxHashSet<&Path> = paths.iter().filter_map(|path| path.parent()).collect();
@@ -166,6 +174,10 @@ impl Workspace {
             Some(config) => self.configs.insert(path, config),
             None => self.configs.remove(&path),
         };
+        self.update_projects();
+    }
+
+    fn update_projects(&mut self) {
         let project = |(path, config): (&PathBuf, &Config)| {
             Some(Project {
                 folder: path.parent()?.to_owned(),

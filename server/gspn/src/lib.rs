@@ -9,7 +9,9 @@ mod net;
 mod plain;
 mod rules;
 
-pub use faultnet_dependability::{Condition, Distribution, Expression, MachineKind, Number, Parameters};
+pub use faultnet_dependability::{
+    Condition, Distribution, Expression, MachineKind, Number, Parameters, Slope, Slot, Tape,
+};
 pub use net::{MachinePlaces, Net, Place, PlaceRole, Rule, Subnet, SubnetKind, Timing, Transition};
 pub use plain::{Arc, ArcKind, PlainNet, PlainPlace, PlainTransition};
 pub use rules::transform;

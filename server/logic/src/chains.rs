@@ -55,24 +55,46 @@ impl From<Stop> for Refusal {
     }
 }
 
+/// The states that a machine reaches by itself, and the moves out of each.
+pub(crate) type PlainRows<T> = (Vec<u32>, Vec<Vec<(usize, T)>>);
+
+/// For a machine that reads nothing and has only rates. `rate` is asked for those above 0, with their values.
+pub(crate) fn plain_rows<T>(
+    machine: &Machine,
+    parameters: &Parameters,
+    mut rate: impl FnMut(&Expression, f64) -> Option<T>,
+) -> Option<PlainRows<T>> {
+    let (mut order, mut rows) = (vec![machine.initial], Vec::new());
+    while let Some(&state) = order.get(rows.len()) {
+        let mut row = Vec::new();
+        for step in machine.moves.iter().filter(|it| it.from == state) {
+            let Distribution::Poisson(written) = &step.occurrence.distribution else { return None };
+            let value = written.value(parameters)?.to_f64();
+            if value > 0.0 && step.to != state {
+                order.extend((!order.contains(&step.to)).then_some(step.to));
+                row.push((order.iter().position(|&it| it == step.to)?, rate(written, value)?));
+            }
+        }
+        rows.push(row);
+    }
+    Some((order.into_iter().map(|it| it as u32).collect(), rows))
+}
+
+/// For each machine of a net, its state in each state of the space.
+pub(crate) fn machine_states(net: &Net, space: &StateSpace) -> Vec<Vec<u32>> {
+    let states_of = |machine: &faultnet_gspn::MachinePlaces| {
+        let own = |state: usize| machine.places.clone().position(|it| space.is_marked(state, it)).unwrap_or(0) as u32;
+        (0..space.len()).map(own).collect()
+    };
+    net.machines.iter().map(states_of).collect()
+}
+
 impl ModuleChain {
     /// The chain of a machine that reads nothing and has only rates, which needs no net.
     pub(crate) fn of_plain(machine: &Machine, parameters: &Parameters, control: Control) -> Option<ModuleChain> {
-        let (mut order, mut rows) = (vec![machine.initial], Vec::new());
-        while let Some(&state) = order.get(rows.len()) {
-            let mut row = Vec::new();
-            for step in machine.moves.iter().filter(|it| it.from == state) {
-                let Distribution::Poisson(rate) = &step.occurrence.distribution else { return None };
-                let rate = rate.value(parameters)?.to_f64();
-                if rate > 0.0 && step.to != state {
-                    order.extend((!order.contains(&step.to)).then_some(step.to));
-                    row.push((order.iter().position(|&it| it == step.to)?, rate));
-                }
-            }
-            rows.push(row);
-        }
+        let (states, rows) = plain_rows(machine, parameters, |_, value| Some(value))?;
         let chain = ExplicitChain::new(rows, &[(0, 1.0)], control).ok()?;
-        Some(ModuleChain { chain, states: vec![order.into_iter().map(|it| it as u32).collect()], races: Vec::new() })
+        Some(ModuleChain { chain, states: vec![states], races: Vec::new() })
     }
 
     pub(crate) fn of(model: &Model, parameters: &Parameters, control: Control) -> Result<Arc<ModuleChain>, Refusal> {
@@ -98,12 +120,7 @@ impl ModuleChain {
 
     fn explore(net: &Net, parameters: &Parameters, control: Control) -> Result<ModuleChain, Failure> {
         let space = StateSpace::new(net, &Values::new(net, parameters)?, control)?;
-        let states_of = |machine: &faultnet_gspn::MachinePlaces| {
-            let own =
-                |state: usize| machine.places.clone().position(|it| space.is_marked(state, it)).unwrap_or(0) as u32;
-            (0..space.len()).map(own).collect()
-        };
-        let (chain, states) = (ExplicitChain::of_space(&space, control)?, net.machines.iter().map(states_of).collect());
+        let (chain, states) = (ExplicitChain::of_space(&space, control)?, machine_states(net, &space));
         Ok(ModuleChain { chain, states, races: space.races().to_vec() })
     }
 }

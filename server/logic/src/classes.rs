@@ -23,6 +23,11 @@ pub(crate) struct Classes {
     known: IndexSet<Vec<bool>>,
 }
 
+/// Whether no leaf tells two states of a machine apart.
+pub(crate) fn are_alike(leaves: &[Leaf], one: usize, other: usize) -> bool {
+    leaves.iter().all(|it| it.states.contains(&one) == it.states.contains(&other))
+}
+
 impl Classes {
     pub(crate) fn len(&self) -> usize {
         self.known.len()

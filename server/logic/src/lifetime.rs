@@ -5,7 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 use faultnet_dependability::{Distribution, Machine, Parameters};
 
 #[derive(Clone, Copy)]
-enum Delay {
+pub(crate) enum Delay {
     /// Between two times, which may be equal.
     Uniform { from: f64, to: f64 },
     /// With the shape 1, it is exponential.
@@ -24,12 +24,17 @@ impl Delay {
     fn new(distribution: &Distribution, parameters: &Parameters) -> Option<Delay> {
         let values: Vec<f64> =
             distribution.expressions().iter().map(|it| Some(it.value(parameters)?.to_f64())).collect::<Option<_>>()?;
+        Delay::of(distribution, &values)
+    }
+
+    /// With other values for the distribution's parameters.
+    pub(crate) fn of(distribution: &Distribution, values: &[f64]) -> Option<Delay> {
         let name = match distribution {
             Distribution::Nonstandard(name, _) => name.as_str(),
             Distribution::Poisson(_) => "exponential",
             Distribution::Fixed(_) => return None,
         };
-        Some(match (name, &values[..]) {
+        Some(match (name, values) {
             ("exponential", &[rate]) if rate > 0.0 && matches!(distribution, Distribution::Poisson(_)) => {
                 Delay::Weibull { shape: 1.0, scale: 1.0 / rate }
             }
@@ -79,6 +84,24 @@ impl Delay {
         }
     }
 
+    /// The derivatives of the probability that it has ended by a time, by the two parameters as they are written.
+    fn slopes(self, time: f64) -> [f64; 2] {
+        match self {
+            Delay::Uniform { from, to } if from < time && time < to => {
+                [time - to, from - time].map(|it| it / (to - from).powi(2))
+            }
+            Delay::Weibull { shape, scale } if time > 0.0 && self.law(time)[0] > 0.0 => {
+                [(time / scale).ln(), -shape / scale].map(|it| it * (time / scale).powf(shape) * self.law(time)[0])
+            }
+            Delay::Normal { mean, width } => {
+                let [now, at_start] = [time, 0.0].map(|it| self.density(it).unwrap_or(0.0));
+                let cut_off = at_start * self.law(time)[0];
+                [cut_off - now, -(now * (time - mean) + cut_off * mean) * SQRT_2 / width]
+            }
+            Delay::Uniform { .. } | Delay::Weibull { .. } => [0.0; 2],
+        }
+    }
+
     /// The times at which its law bends, the last of them near its end.
     fn landmarks(self) -> [f64; 2] {
         match self {
@@ -109,6 +132,27 @@ impl Lifetime {
         Some(Lifetime { delays: delays.collect::<Option<_>>().filter(|_| is_plain)?, states: [machine.initial, end] })
     }
 
+    pub(crate) fn of_delays(delays: Vec<Delay>) -> Lifetime {
+        Lifetime { delays, states: [0, 1] }
+    }
+
+    fn others_go_on(&self, own: usize, time: f64) -> f64 {
+        self.delays.iter().enumerate().filter(|(index, _)| *index != own).map(|(_, it)| it.law(time)[0]).product()
+    }
+
+    /// For each delay, the derivatives of the probability that the part has failed by a time.
+    pub(crate) fn slopes(&self, time: f64) -> impl Iterator<Item = [f64; 2]> {
+        self.delays
+            .iter()
+            .enumerate()
+            .map(move |(index, it)| it.slopes(time).map(|it| it * self.others_go_on(index, time)))
+    }
+
+    /// Whether its law has no jump and no kink.
+    pub(crate) fn is_smooth(&self) -> bool {
+        !self.delays.iter().any(|it| matches!(it, Delay::Uniform { .. }))
+    }
+
     /// The probabilities of its two states.
     pub(crate) fn law(&self, time: f64) -> [f64; 2] {
         self.delays.iter().fold([1.0, 0.0], |[lives, ended], delay| {
@@ -119,15 +163,7 @@ impl Lifetime {
 
     /// Nothing if it can fail at one exact time.
     pub(crate) fn density(&self, time: f64) -> Option<f64> {
-        let others_go_on = |own: usize| {
-            self.delays
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| *index != own)
-                .map(|(_, it)| it.law(time)[0])
-                .product::<f64>()
-        };
-        self.delays.iter().enumerate().map(|(index, it)| Some(it.density(time)? * others_go_on(index))).sum()
+        self.delays.iter().enumerate().map(|(index, it)| Some(it.density(time)? * self.others_go_on(index, time))).sum()
     }
 
     pub(crate) fn landmarks(&self) -> impl Iterator<Item = f64> {

@@ -8,11 +8,12 @@ use faultnet_markov::{Control, Failure, Race};
 use indexmap::IndexMap;
 
 use crate::chains::{ModuleChain, Refusal};
-use crate::classes::{Classes, Leaf};
+use crate::classes::{Classes, Leaf, are_alike};
 use crate::cone::fewest_states;
 use crate::diagram::Flow;
 use crate::formula::{Formula, Formulas};
 use crate::lifetime::Lifetime;
+use crate::reads::reads_nothing;
 use crate::reduction::Reduction;
 use crate::system::System;
 
@@ -87,12 +88,13 @@ impl Module {
 impl Behaviour {
     /// For a machine that reads nothing, and needs no net.
     fn of_plain(machine: &Machine, leaves: &[Leaf], parameters: &Parameters, control: Control) -> Option<Behaviour> {
-        if !machine.reactions.is_empty() || !machine.mapping.is_empty() || machine.mode_machine.is_some() {
+        if !reads_nothing(machine) {
             return None;
         }
-        let are_alike = |one, other| leaves.iter().all(|it| it.states.contains(&one) == it.states.contains(&other));
         let chain = ModuleChain::of_plain(machine, parameters, control).map(|it| Behaviour::Chain(Arc::new(it)));
-        chain.or_else(|| Lifetime::of(machine, parameters, are_alike).map(Behaviour::Lifetime))
+        chain.or_else(|| {
+            Lifetime::of(machine, parameters, |one, other| are_alike(leaves, one, other)).map(Behaviour::Lifetime)
+        })
     }
 
     fn of_net(model: &Model, parameters: &Parameters, control: Control) -> Result<Behaviour, Refusal> {
@@ -138,11 +140,9 @@ impl System {
         control: Control,
         races: &mut Vec<(Net, Vec<Race>)>,
     ) -> Result<Behaviour, Refusal> {
-        if let [only] = reduction.groups[classes.group][..] {
-            let machine = reduction.unlatched.get(&only).map_or(&self.model.machines[only], |it| &it.machine);
-            if let Some(behaviour) = Behaviour::of_plain(machine, &classes.leaves, parameters, control) {
-                return Ok(behaviour);
-            }
+        let only = self.only_machine(reduction, classes.group);
+        if let Some(behaviour) = only.and_then(|it| Behaviour::of_plain(it, &classes.leaves, parameters, control)) {
+            return Ok(behaviour);
         }
         let model = self.module(reduction, classes.group).model;
         let behaviour = Behaviour::of_net(&model, parameters, control)?;

@@ -1,4 +1,4 @@
-//! Integrals over time, by the Gauss-Kronrod rule of 7 and 15 points.
+//! Integrals over time: by the Gauss-Kronrod rule of 7 and 15 points, or for a smooth reliability by trapezoids.
 
 use faultnet_markov::Missing;
 
@@ -67,13 +67,7 @@ pub(crate) fn mean_life(reliability: Integrand, horizon: f64, landmarks: &[f64])
     if start == 0.0 {
         return Ok(total);
     }
-    let mut median = horizon;
-    while reliability(median)? > start / 2.0 && median < 1e290 {
-        median *= 4.0;
-    }
-    while reliability(median / 4.0)? <= start / 2.0 && median > 1e-290 {
-        median /= 4.0;
-    }
+    let median = median(reliability, start, horizon)?;
     let negligible = SHARE * start * median / 8.0;
     // The smaller rule's error is far above the larger's.
     let is_good = |error: f64, _| error <= 10.0 * negligible;
@@ -93,4 +87,57 @@ pub(crate) fn mean_life(reliability: Integrand, horizon: f64, landmarks: &[f64])
     }
     total.error += 2.0 * negligible;
     Ok(total)
+}
+
+/// To a factor of 4, the time by which a reliability has fallen to half of its `start`.
+fn median(reliability: Integrand, start: f64, guess: f64) -> Result<f64, Missing> {
+    let mut median = guess;
+    while reliability(median)? > start / 2.0 && median < 1e290 {
+        median *= 4.0;
+    }
+    while reliability(median / 4.0)? <= start / 2.0 && median > 1e-290 {
+        median /= 4.0;
+    }
+    Ok(median)
+}
+
+/// [`mean_life`] for a reliability with no kink, in far fewer points, with the time and the weight of each.
+///
+/// With the time as `exp(u - exp(-u))`, the error of the trapezoid rule is about squared each time that its step is halved.
+pub(crate) fn smooth_mean_life(
+    reliability: Integrand,
+    horizon: f64,
+    tolerance: f64,
+) -> Result<(f64, Vec<[f64; 2]>), Missing> {
+    const FIRST: f64 = -3.5;
+    let start = reliability(0.0)?;
+    if start == 0.0 {
+        return Ok((0.0, Vec::new()));
+    }
+    let median = median(reliability, start, horizon)?;
+    let node = |at: f64| {
+        let time = median * (at - (-at).exp()).exp();
+        [time, time * (1.0 + (-at).exp())]
+    };
+    let (mut step, mut nodes, mut sum) = (0.5, Vec::new(), 0.0);
+    loop {
+        let [time, weight] = *nodes.push_mut(node(FIRST + step * nodes.len() as f64));
+        let value = reliability(time)?;
+        sum += weight * value;
+        if time > 1e290 || time > median && value * time.max(horizon) <= 1e-3 * tolerance * start * median {
+            break;
+        }
+    }
+    while step > 1e-3 {
+        let coarse = sum * step;
+        for index in 1..nodes.len() {
+            let [time, weight] = *nodes.push_mut(node(FIRST + step * (index as f64 - 0.5)));
+            sum += weight * reliability(time)?;
+        }
+        step /= 2.0;
+        if (sum * step - coarse).abs() <= tolerance * coarse {
+            return Ok((sum * step, nodes.into_iter().map(|[time, weight]| [time, weight * step]).collect()));
+        }
+    }
+    Err(Missing::Failure(faultnet_markov::Failure::NotConverged("the MTTF")))
 }

@@ -38,6 +38,10 @@ pub(crate) fn read_by(machines: usize, machine: &Machine) -> Vec<usize> {
     nodes
 }
 
+pub(crate) fn reads_nothing(machine: &Machine) -> bool {
+    machine.reactions.is_empty() && machine.mapping.is_empty() && machine.mode_machine.is_none()
+}
+
 impl Reads {
     pub(crate) fn of(model: &Model) -> Reads {
         let machines = model.machines.len();

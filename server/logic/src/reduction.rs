@@ -144,6 +144,21 @@ impl System {
         }
     }
 
+    /// The machine of a module that has nothing else.
+    pub(crate) fn only_machine<'a>(
+        &'a self,
+        reduction: &'a Reduction,
+        group: usize,
+    ) -> Option<&'a faultnet_dependability::Machine> {
+        let [only] = reduction.groups[group][..] else { return None };
+        Some(reduction.unlatched.get(&only).map_or(&self.model.machines[only], |it| &it.machine))
+    }
+
+    /// One large module gains nothing from a diagram, and the solver of whole chains can lump it.
+    pub(crate) fn is_one_large_module(&self, reduction: &Reduction, states: usize) -> bool {
+        matches!(&reduction.groups[..], [only] if self.most_states_of(only.iter().copied()) > states as f64)
+    }
+
     pub(crate) fn module(&self, reduction: &Reduction, group: usize) -> Submodel {
         let machine =
             |index: usize| reduction.unlatched.get(&index).map_or(&self.model.machines[index], |it| &it.machine);

@@ -33,9 +33,7 @@ impl System {
     ) -> Result<Decomposition, Refusal> {
         let top = self.condition_at_rest(condition);
         let reduction = self.reduce(&[top]);
-        // One large module gains nothing here, and the solver of whole chains can lump it.
-        if matches!(&reduction.groups[..], [only] if self.most_states_of(only.iter().copied()) > control.limits.states as f64)
-        {
+        if self.is_one_large_module(&reduction, control.limits.states) {
             return Err(Refusal::TooCoupled);
         }
         Ok(Decomposition { modules: self.modules(&reduction, parameters, control)?, is_lasting: self.lasts(top) })

@@ -1,5 +1,6 @@
 //! Logic over modules against the plain chain, on random models.
 
+mod derivatives;
 mod generator;
 mod safety;
 

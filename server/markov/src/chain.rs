@@ -28,6 +28,13 @@ impl Chain<'_> {
         self.row(state).iter().map(|edge| (edge.state as usize, self.rates[edge.label as usize]))
     }
 
+    /// The probability that it starts in each state.
+    pub(crate) fn start(&self) -> Vec<f64> {
+        let mut start = vec![0.0; self.len()];
+        self.initial.iter().for_each(|&(state, probability)| start[state as usize] += probability);
+        start
+    }
+
     /// Whether a few passes in order show that state 0 leads to every state, and every state back to it.
     fn is_plainly_connected(&self) -> bool {
         let from_first = || (0..self.len()).map(|it| it == 0).collect::<Vec<bool>>();

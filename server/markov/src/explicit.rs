@@ -85,7 +85,7 @@ impl ExplicitChain {
         let chain = Chain { offsets: &self.offsets, edges: &self.edges, rates, initial };
         let sets: Vec<Vec<bool>> =
             (0..law.len()).map(|class| class_of.iter().map(|&it| it == class).collect()).collect();
-        let splits = distributions_at(&chain, &self.long_run, &sets, &[time], control)?.concat();
+        let splits = distributions_at(&chain, Some(&self.long_run), &sets, &[time], control)?.concat();
         law.iter_mut().zip(&splits).for_each(|(probability, split)| *probability = split.inside);
         let Estimate { error, .. } = splits.first().map_or(Accuracy::EXACT, |it| it.accuracy).of(0.0);
         Ok(error)

@@ -29,6 +29,8 @@ pub struct StateSpace {
     pub(crate) edges: Vec<Edge>,
     /// The rate of each label. The first labels are the net's transitions.
     rates: Vec<Lanes>,
+    /// For each later label, where it was first met.
+    pub(crate) origins: Vec<Origin>,
     pub(crate) initial: Vec<(u32, Lanes)>,
     pub(crate) races: Vec<Race>,
     pub(crate) fired: Vec<u64>,
@@ -36,12 +38,20 @@ pub struct StateSpace {
     pub(crate) cut_short: Option<Failure>,
 }
 
+/// One outcome of the instant that follows a timed transition.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub(crate) state: u32,
+    pub(crate) timed: u32,
+    pub(crate) outcome: u32,
+}
+
 #[derive(Default)]
 struct Expansion {
     row_lengths: Vec<u32>,
     edges: Vec<Edge>,
     new_markings: Vec<u64>,
-    new_rates: Vec<Lanes>,
+    new_rates: Vec<(Lanes, Origin)>,
     /// The state and the timed transition after which something was found, with the rivals of a race.
     races: Vec<(usize, usize, Vec<usize>)>,
     stuck: Option<(usize, usize, Stuck)>,
@@ -62,6 +72,7 @@ impl StateSpace {
             offsets: (0..=edges.len()).collect(),
             edges,
             rates: Vec::new(),
+            origins: Vec::new(),
             initial: vec![(0, Lanes::new())],
             races: Vec::new(),
             fired: Vec::new(),
@@ -85,6 +96,7 @@ impl StateSpace {
             offsets: vec![0],
             edges: Vec::new(),
             rates: compiled.values.of.clone(),
+            origins: Vec::new(),
             initial: Vec::new(),
             races: Vec::new(),
             fired: vec![0; words_for(compiled.rules.len())],
@@ -184,10 +196,10 @@ impl StateSpace {
                         labels.push(timed as u32);
                     }
                     Ok(Some(rest)) => {
-                        for (marking, rate) in rest.rates(&compiled.values.of[timed]) {
+                        for ((marking, rate), outcome) in rest.rates(&compiled.values.of[timed]).zip(0..) {
                             successors.extend_from_slice(marking);
                             labels.push(LOCAL | out.new_rates.len() as u32);
-                            out.new_rates.push(rate);
+                            out.new_rates.push((rate, Origin { state: state as u32, timed: timed as u32, outcome }));
                         }
                         let is_new = |(_, rivals): &(_, Vec<usize>)| {
                             out.races.len() < 50 && out.races.iter().all(|it| it.2 != *rivals)
@@ -221,11 +233,12 @@ impl StateSpace {
     fn merge(&mut self, expansions: &mut [Expansion], labels: &mut FxHashMap<Vec<u64>, u32>) {
         let (start, added) = (self.edges.len(), expansions.iter().map(|it| it.edges.len()).sum::<usize>());
         let (mut key, mut end) = (Vec::new(), start);
-        let mut label = |rate: Lanes| {
+        let mut label = |(rate, origin): (Lanes, Origin)| {
             key.clear();
             key.extend(rate.iter().map(|it| it.to_bits()));
             labels.get(&key).copied().unwrap_or_else(|| {
                 self.rates.push(rate);
+                self.origins.push(origin);
                 *labels.entry(key.clone()).or_insert(self.rates.len() as u32 - 1)
             })
         };

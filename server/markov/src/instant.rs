@@ -1,11 +1,14 @@
 //! What happens in one instant: from a marking, through the immediate transitions, to where the net comes to rest.
 
+mod arithmetic;
 mod branching;
 mod elimination;
 mod independence;
 
 use std::sync::OnceLock;
 
+pub(crate) use arithmetic::Recording;
+use faultnet_gspn::Slot;
 use independence::Clusters;
 
 use crate::compiled::Compiled;
@@ -40,8 +43,8 @@ struct Node {
     awake: Vec<u64>,
     /// The steps to choose from; none at rest.
     steps: Vec<usize>,
-    /// For each of them its outcomes: the transition, its weight and the node that it leads to.
-    branches: Vec<Vec<(usize, Lanes, usize)>>,
+    /// For each of them its outcomes: the transition, and the node that it leads to.
+    branches: Vec<Vec<(usize, usize)>>,
     path: Vec<usize>,
 }
 
@@ -53,6 +56,7 @@ pub(crate) struct Rest {
     pub(crate) ways: Vec<(Vec<usize>, Vec<u64>)>,
     /// The way to a race if tracing, and two transitions whose order matters.
     pub(crate) race: Option<(Vec<usize>, Vec<usize>)>,
+    nodes: Vec<Node>,
 }
 
 /// One thread's workspace.
@@ -229,6 +233,15 @@ impl Settler<'_> {
 }
 
 impl Rest {
+    /// The probability of each outcome as a formula.
+    pub(crate) fn record(&self, recording: &mut Recording, control: Control) -> Result<Vec<Slot>, Failure> {
+        match elimination::laws(&self.nodes, recording, control) {
+            Ok(laws) => Ok(laws[0].iter().map(|(_, probability)| *probability).collect()),
+            Err(elimination::Unsolved::Failure(failure)) => Err(failure),
+            Err(elimination::Unsolved::Trap(_)) => Err(Failure::TooManyOutcomes),
+        }
+    }
+
     /// The outcomes, each with the rate at which `timed` leads to it.
     pub(crate) fn rates<'a>(&'a self, timed: &'a Lanes) -> impl Iterator<Item = (&'a [u64], Lanes)> {
         self.outcomes.iter().map(move |(marking, probability)| (&marking[..], product(timed, probability)))

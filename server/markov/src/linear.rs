@@ -206,6 +206,21 @@ impl<'a> Solver<'a> {
         }
         Err(Failure::NotConverged(what))
     }
+
+    /// For an inflow of either sign: the times of its positive and of its negative part, and their relative error.
+    pub(crate) fn solve_signed(&mut self, inflow: &[f64], what: &'static str) -> Result<([Vec<f64>; 2], f64), Failure> {
+        let mut error: f64 = 0.0;
+        let mut part = |sign: f64| -> Result<Vec<f64>, Failure> {
+            let own: Vec<f64> = inflow.iter().map(|it| (sign * it).max(0.0)).collect();
+            if own.iter().all(|it| *it == 0.0) {
+                return Ok(own);
+            }
+            let (times, accuracy) = self.solve(Some(&own), what)?;
+            error = error.max(accuracy.error);
+            Ok(times)
+        };
+        Ok(([part(1.0)?, part(-1.0)?], error))
+    }
 }
 
 /// A sum with Kahan's compensation, whose error does not grow with the number of terms.

@@ -27,8 +27,7 @@ pub(crate) fn long_run(chain: &Chain, methods: &[Method], control: Control) -> R
     let (closed, passing): (Vec<&[u32]>, Vec<&[u32]>) =
         components.groups().rev().partition(|group| is_whole || group.iter().all(stays));
     let mut position = vec![u32::MAX; chain.len()];
-    let (mut entering, mut accuracy) = (vec![0.0; chain.len()], Accuracy::EXACT);
-    chain.initial.iter().for_each(|&(state, probability)| entering[state as usize] += probability);
+    let (mut entering, mut accuracy) = (chain.start(), Accuracy::EXACT);
     if closed.len() > 1 && !passing.is_empty() {
         let states = passing.concat();
         states.iter().zip(0..).for_each(|(&state, index)| position[state as usize] = index);

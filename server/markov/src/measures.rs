@@ -109,7 +109,7 @@ impl Split {
 /// For each time, the split of each set.
 pub(crate) fn distributions_at(
     chain: &Chain,
-    long_run: &LongRun,
+    long_run: Option<&LongRun>,
     sets: &[Vec<bool>],
     times: &[f64],
     control: Control,
@@ -118,9 +118,8 @@ pub(crate) fn distributions_at(
         return Ok(Vec::new());
     }
     let system = System::new(chain, &(0..chain.len() as u32).collect::<Vec<_>>(), Some);
-    let mut start = vec![0.0; chain.len()];
-    chain.initial.iter().for_each(|&(state, probability)| start[state as usize] += probability);
-    let limit = Some((&long_run.probabilities[..], long_run.accuracy.error));
+    let start = chain.start();
+    let limit = long_run.map(|it| (&it.probabilities[..], it.accuracy.error));
     Transient { system: &system, start: &start, sets, limit, needs_outside: true }.at(
         times,
         "the availability at a time",
@@ -217,7 +216,7 @@ pub(crate) fn of_chain(
             .map(|(it, _)| *it)))
     };
     let outages = outages(chain, long_run, is_failed, &times.all_measures, control)?;
-    let at = distributions_at(chain, long_run, &[is_failed.to_vec()], &times.all_measures, control)?;
+    let at = distributions_at(chain, Some(long_run), &[is_failed.to_vec()], &times.all_measures, control)?;
     let first_failure = time_to_failure(chain, is_failed, times, control).and_then(|mut first| {
         if let Some(is_catastrophic) = is_catastrophic {
             first.safety = safety(chain, is_catastrophic, times, control)?;

@@ -94,8 +94,7 @@ impl Part {
             failed: Vec::new(),
             root_as_function: None,
         };
-        let values =
-            Values { of: transitions.iter().map(|&it| values.of[it].clone()).collect(), points: values.points };
+        let values = Values { of: transitions.iter().map(|&it| values.of[it].clone()).collect(), ..*values };
         Part { net, values, places, transitions, local }
     }
 

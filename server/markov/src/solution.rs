@@ -2,20 +2,19 @@
 
 mod in_parts;
 
-use faultnet_gspn::{Condition, Net, PlaceRole};
+use faultnet_gspn::Net;
+use rayon::prelude::*;
 
-use crate::compiled::{Compiled, Test};
+use crate::explored::{Explored, any_marked};
 use crate::linear::METHODS;
-use crate::long_run::{LongRun, long_run};
-use crate::markings::{clear, ones, set};
+use crate::long_run::long_run;
 use crate::measures::{self, Measures, Subject, Times};
-use crate::symmetry::Symmetry;
-use crate::{Control, Failure, Progress, Race, StateSpace, Values};
+use crate::{Control, Failure, Progress, Race, Values};
 
 /// A net whose machines have no more combinations of states than this is not worth reducing.
 const SMALL: f64 = 1024.0;
-/// Components get all their measures unasked only in a chain of at most this many states.
-const SMALL_FOR_COMPONENTS: usize = 3000;
+/// Points are solved side by side while they have at most this many states together.
+const STATES_AT_ONCE: usize = 400_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Reductions {
@@ -83,82 +82,19 @@ pub fn solve(net: &Net, values: &Values, request: &Request, control: Control) ->
             components: components.collect::<Result<_, Failure>>()?,
         })
     };
+    let mut points = Vec::new();
+    for batch in Vec::from_iter(0..values.solved).chunks((STATES_AT_ONCE / explored.space.len()).max(1)) {
+        let solved: Vec<Result<Point, Failure>> = match batch {
+            &[only] => vec![point(only)],
+            _ => batch.par_iter().map(|&it| point(it)).collect(),
+        };
+        points.extend(solved.into_iter().collect::<Result<Vec<_>, _>>()?);
+    }
     Ok(Solution {
         states: explored.space.len(),
         parts: 1,
         lumped: explored.lumped(|place| net.places[place].role),
         races: explored.space.races.clone(),
-        points: (0..values.points).map(point).collect::<Result<_, Failure>>()?,
+        points,
     })
-}
-
-fn any_marked(places: &[usize]) -> Condition<usize> {
-    Condition::any(places.iter().map(|&place| Condition::Atom(place)))
-}
-
-struct Explored {
-    space: StateSpace,
-    symmetry: Symmetry,
-}
-
-impl Explored {
-    /// Lumps if it is told which conditions must stay visible.
-    fn new(
-        net: &Net,
-        values: &Values,
-        observed: Option<&Vec<Condition<usize>>>,
-        stop_at: &[Condition<usize>],
-        control: Control,
-    ) -> Result<Explored, Failure> {
-        let symmetry = observed.map(|observed| Symmetry::find(net, values, observed)).unwrap_or_default();
-        let canonical = |marking: &mut [u64], scratch: &mut Vec<u64>| symmetry.canonical(marking, scratch);
-        let canonical = (!symmetry.classes.is_empty()).then_some(&canonical as _);
-        // A root that is a function of the rest is computed once for each state, and not after every step.
-        let (places, wins) = if stop_at.is_empty() { net.computed_places() } else { Default::default() };
-        let mut space = StateSpace::explore(
-            &Compiled::without(net, values, places.clone()),
-            canonical,
-            &Condition::any(stop_at.iter().cloned()),
-            control,
-        )
-        .complete()?;
-        if !wins.is_empty() {
-            let tests: Vec<Test> = wins.iter().map(Test::new).collect();
-            space.markings.rewrite(|marking| {
-                for (place, test) in places.clone().zip(&tests) {
-                    if test.holds(marking) { set(marking, place) } else { clear(marking, place) }
-                }
-            });
-        }
-        Ok(Explored { space, symmetry })
-    }
-
-    /// In a lumped chain a single component cannot be followed.
-    fn is_small(&self) -> bool {
-        self.symmetry.classes.is_empty() && self.space.len() <= SMALL_FOR_COMPONENTS
-    }
-
-    fn place_probabilities(&self, net: &Net, long_run: &LongRun) -> Vec<f64> {
-        let mut probabilities = vec![0.0; net.places.len()];
-        for (state, &probability) in long_run.probabilities.iter().enumerate().filter(|(_, it)| **it > 0.0) {
-            ones(self.space.markings.get(state).iter().copied()).for_each(|place| probabilities[place] += probability);
-        }
-        self.symmetry.average(&mut probabilities);
-        probabilities.iter().map(|it| it.min(1.0)).collect()
-    }
-
-    fn lumped(&self, role: impl Fn(usize) -> PlaceRole) -> Vec<Vec<usize>> {
-        let machine = |block: &Vec<usize>| {
-            block
-                .iter()
-                .filter_map(|&place| if let PlaceRole::State { machine } = role(place) { Some(machine) } else { None })
-                .min()
-        };
-        let machines = self
-            .symmetry
-            .classes
-            .iter()
-            .map(|blocks| blocks.iter().filter_map(machine).collect::<std::collections::BTreeSet<_>>());
-        machines.filter(|it| it.len() > 1).map(|it| it.into_iter().collect()).collect()
-    }
 }

@@ -5,7 +5,9 @@ mod resolvent;
 mod squaring;
 mod uniformization;
 
-pub(crate) use uniformization::poisson;
+pub(crate) use resolvent::{STRETCH, coefficients};
+pub(crate) use squaring::{TERMS, rescale};
+pub(crate) use uniformization::{MOST_JUMPS, poisson};
 
 use crate::linear::{Accuracy, System, TOLERANCE, sum};
 use crate::{Control, Failure};

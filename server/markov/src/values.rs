@@ -17,6 +17,8 @@ pub(crate) fn product(a: &Lanes, b: &Lanes) -> Lanes {
 pub struct Values {
     pub(crate) of: Vec<Lanes>,
     pub(crate) points: usize,
+    /// How many of the points are to be solved. They come first.
+    pub(crate) solved: usize,
 }
 
 impl Values {
@@ -39,11 +41,19 @@ impl Values {
             Timing::Timed(_) if any_delay => Ok(Lanes::from_buf([1.0])),
             Timing::Timed(_) => Err(Failure::NotExponential(index)),
         });
-        Ok(Values { of: of.collect::<Result<_, _>>()?, points: 1 })
+        Ok(Values { of: of.collect::<Result<_, _>>()?, points: 1, solved: 1 })
     }
 
     /// Adds the points of `other`, unless it has its zeros elsewhere and so another state space.
     pub fn join(&mut self, other: &Values) -> bool {
+        let fits = self.join_unsolved(other);
+        self.solved = self.points;
+        fits
+    }
+
+    /// [`Values::join`] for points that are not solved, after all that are. What differs at them is not lumped, so a
+    /// part of a sweep gets the state space of the whole.
+    pub fn join_unsolved(&mut self, other: &Values) -> bool {
         let fits =
             self.of.len() == other.of.len() && (0..self.of.len()).all(|it| self.is_zero(it) == other.is_zero(it));
         if fits {

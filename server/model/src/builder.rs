@@ -6,7 +6,9 @@ pub(crate) mod modes;
 
 use std::rc::Rc;
 
-use faultnet_dependability::{Assumption, Atom, Condition, Dependency, Hop, Link, Model, Name, Span, Subject};
+use faultnet_dependability::{
+    Assumption, Atom, Condition, Dependency, Hop, Link, Model, Name, Span, Statements, Subject,
+};
 use faultnet_hir::db::Db;
 use faultnet_hir::def::{self, Marker};
 use faultnet_hir::findings::Findings;
@@ -40,6 +42,7 @@ pub(crate) struct Lowered<'db> {
     /// Set if the model is lowered for a safety assessment.
     pub(crate) catalogue: Option<Catalogue>,
     pub(crate) may_have_hazards: bool,
+    pub(crate) statements: Statements,
 }
 
 pub(crate) struct Builder<'a, 'db> {
@@ -88,6 +91,7 @@ impl<'a, 'db> Builder<'a, 'db> {
             markers,
             catalogue: None,
             may_have_hazards: false,
+            statements: Statements::default(),
         };
         Builder {
             db,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faultnet_dependability::{CausalModel, File, Key, Model, Name, Span};
+use faultnet_dependability::{CausalModel, File, Key, Model, Name, Span, Statements};
 use faultnet_hir::db::{Db, HirDatabase, files, parse};
 use faultnet_hir::findings::Findings;
 use faultnet_hir::items::{Declaration, DeclarationKind, declaration_at, declarations};
@@ -26,6 +26,7 @@ pub(crate) struct System<'db> {
     missing: Vec<MissingName<'db>>,
     declared_iterations: Option<Vec<Iteration>>,
     may_have_hazards: bool,
+    statements: Arc<Statements>,
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -60,6 +61,7 @@ fn interpreted<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, interpreta
             .collect(),
         declared_iterations: iterations::declared(&lowered.markers),
         may_have_hazards: lowered.may_have_hazards,
+        statements: Arc::new(lowered.statements),
     }
 }
 
@@ -228,6 +230,17 @@ impl<'db> Root<'db> {
     pub fn causes(self, db: &'db Db, number: u32) -> Result<Arc<CausalModel>, Vec<Diagnostic>> {
         let is_last = self.iterations(db).last().is_some_and(|last| number >= last.number);
         causal_model(db, self.declaration, if is_last { LAST_ITERATION } else { number }, self.interpretation).clone()
+    }
+
+    /// How the values of one iteration are written.
+    pub fn statements(self, db: &'db Db, number: u32) -> Arc<Statements> {
+        let whole = self.system(db);
+        match whole.declared_iterations.as_ref().and_then(|it| it.last()) {
+            Some(last) if number < last.number => {
+                Arc::new(lower(db, self.declaration, number, self.interpretation).statements)
+            }
+            _ => whole.statements.clone(),
+        }
     }
 
     /// If not, it has no hazard, and that is known without [`Root::causes`].

@@ -8,7 +8,7 @@ mod rates;
 mod runs;
 mod walk;
 
-pub use estimate::{Estimate, Precision, Process, estimate, witness};
+pub use estimate::{Batch, Estimate, Precision, Process, Source, Tally, estimate, estimate_from, witness};
 use faultnet_dependability::Span;
 pub use hybrid::{Automata, Strategy};
 pub use net::NetProcess;

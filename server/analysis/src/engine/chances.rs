@@ -39,6 +39,7 @@ impl Engine<'_> {
             effort,
             control: self.control,
             solves_components: false,
+            beside: &[],
             system: None,
         };
         let mut outcome = engine.solve(&part.class, std::slice::from_ref(parameters), &question)?;

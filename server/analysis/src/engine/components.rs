@@ -102,7 +102,7 @@ impl<'a> Engine<'a> {
                 let (control, points) = (self.with_states(most_states), std::slice::from_ref(parameters));
                 let own = part
                     .evaluation
-                    .solve_chain(&part.class, points, &brief, control)
+                    .solve_chain(&part.class, [points, &[]], &brief, control)
                     .ok()
                     .and_then(|mut it| it.points.pop());
                 states_left = states_left.saturating_sub(own.as_ref().map_or(most_states, |it| it.states));

@@ -1,5 +1,7 @@
 //! A system as logic over modules, with what a diagram does not give taken from a small chain or from bounds.
 
+use std::time::{Duration, Instant};
+
 use faultnet_logic::{Solution, fewest_lumped_states};
 use faultnet_markov::{Answer, Answers, Effort, Failure, Missing};
 use faultnet_model::dependability::{Atom, Condition, Parameters};
@@ -7,6 +9,7 @@ use faultnet_model::diagnostics::Diagnostic;
 
 use super::{Engine, catastrophe, is_exponential};
 use crate::failed_class::FailedClass;
+use crate::parallel;
 use crate::question::Question;
 use crate::solved::Solved;
 use crate::whole_chain::{Outcome, Stopped};
@@ -14,6 +17,7 @@ use crate::whole_chain::{Outcome, Stopped};
 /// For the measures that modules do not give exactly, a chain is tried up to this many states, and states times machines.
 const JOINT_STATES: usize = 100_000;
 const JOINT_WORK: usize = 2_000_000;
+const QUICK: Duration = Duration::from_secs(2);
 
 fn each(answers: &mut Answers) -> impl Iterator<Item = &mut Answer> {
     let at = answers.at.iter_mut().flat_map(|at| {
@@ -47,16 +51,35 @@ impl Engine<'_> {
         question: &Question,
         states: usize,
     ) -> Result<Option<Outcome>, Stopped> {
-        let mut outcome = Outcome { explorations: points.len(), ..Outcome::default() };
-        for (index, parameters) in points.iter().enumerate() {
-            let share = self.share(1.0 / (points.len() - index) as f64);
-            let whole = std::mem::replace(&mut self.effort, share);
-            let solved = self.point_in_modules(class, parameters, question, states, &mut outcome.diagnostics);
-            self.effort = whole;
+        let (mut outcome, start) = (Outcome { explorations: points.len(), ..Outcome::default() }, Instant::now());
+        let solve = |engine: &mut Engine, index: usize, threads: usize| {
+            let share = engine.share(1.0 / (points.len() - index).div_ceil(threads) as f64);
+            let (whole, mut diagnostics) = (std::mem::replace(&mut engine.effort, share), Vec::new());
+            let beside = std::mem::take(&mut engine.beside);
+            let solved = engine.point_in_modules(class, &points[index], question, states, &mut diagnostics);
+            (engine.effort, engine.beside) = (whole, beside);
+            Ok((solved?, diagnostics))
+        };
+        let mut all = Vec::new();
+        while all.len() < points.len() {
+            let (done, threads) = (all.len(), rayon::current_num_threads());
+            // What is quick for one point needs little memory.
+            let solved = match done == 1 && points.len() > 2 && start.elapsed() < QUICK {
+                true => {
+                    let Engine { evaluation, effort, control, solves_components, .. } = *self;
+                    let fresh = || Engine { evaluation, effort, control, solves_components, beside: &[], system: None };
+                    parallel::each(points.len() - 1, threads, fresh, |engine, index| solve(engine, index + 1, threads))
+                }
+                false => solve(self, done, 1).map(|it| vec![it]),
+            };
             match solved {
                 Err(Stopped::TooLarge(_)) => return Ok(None),
-                solved => outcome.points.push(solved?),
+                solved => all.extend(solved?),
             }
+        }
+        for (solved, diagnostics) in all {
+            outcome.points.push(solved);
+            outcome.diagnostics.extend(diagnostics);
         }
         Ok(Some(outcome))
     }

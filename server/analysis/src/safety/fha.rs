@@ -164,6 +164,12 @@ impl Work<'_> {
             bounds: standing.interval.filter(|[low, high]| low < high),
             met: (verdict == Verdict::Met || missed && standing.unvalued.is_empty()).then_some(!missed),
             missed,
+            probability_met: None,
+            probability_met_error: None,
+            is_ruled_out: matches!(verdict, Verdict::Missed { by_single_point: true, .. }),
+            turns_on_figure: standing.unvalued.is_empty()
+                && !standing.has_no_cause
+                && (!objective.is_catastrophic || standing.single_points.is_some()),
             verdict: match verdict {
                 Verdict::Met => "met".into(),
                 Verdict::Missed { by_figure: true, by_single_point: true } => {

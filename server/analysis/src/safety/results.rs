@@ -195,6 +195,16 @@ pub struct HazardRow {
     pub met: Option<bool>,
     /// Whether it is known to be missed, as it can be while a cause has no value and `met` is none.
     pub missed: bool,
+    /// The probability that it is met if rates are uncertain, with its standard error of sampling.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_met: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_met_error: Option<f64>,
+    /// Whether it is missed whatever the rates are, and whether nothing but its figure is needed for a verdict.
+    #[serde(skip)]
+    pub(crate) is_ruled_out: bool,
+    #[serde(skip)]
+    pub(crate) turns_on_figure: bool,
     /// In a few words, such as `met` or `missed: single point of failure`.
     pub verdict: String,
     /// The events that bring it about alone, and its causes that have no value.

@@ -1,11 +1,13 @@
 //! The commands and their options.
 
 pub(super) mod safety;
+pub(super) mod studies;
 
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use faultnet_analysis::EffortLimits;
+use serde::{Deserialize, Serialize};
 
 #[derive(Parser)]
 #[command(
@@ -47,12 +49,17 @@ pub(super) enum Command {
     #[command(
         after_help = "Examples:\n  faultnet sweep models/ --vary lambda=1e-6..1e-3 --log\n  faultnet sweep models/ --vary gps.Fail=1e-5..1e-3 --format svg -o gps.svg"
     )]
-    Sweep(Sweep),
+    Sweep(studies::Sweep),
+    /// Draw the rates from their distributions, and give the mean and the percentiles of each measure
+    #[command(
+        after_help = "Examples:\n  faultnet uncertainty models/ --time 10 --error-factor 3\n  faultnet uncertainty models/ --uncertain 'cpu.Fault=lognormal(1e-5, 10)' --on slurm --jobs 20"
+    )]
+    Uncertainty(studies::Uncertainty),
     /// Estimate the probability of reaching a condition within a time, by random runs
     #[command(
         after_help = "Examples:\n  faultnet simulate models/ --within 1000 --rare\n  faultnet simulate gps.slim --reach \"gps.error = error:hot\" --within \"2 hour\" --strategy asap --trace"
     )]
-    Simulate(Simulate),
+    Simulate(studies::Simulate),
     /// Write the fault tree of a system or of a hazard
     #[command(
         after_help = "Examples:\n  faultnet tree models/ --time 10\n  faultnet tree models/ --hazard 2 -o tree.svg\n  faultnet tree models/ --time 10 --format open-psa -o tree.xml"
@@ -68,10 +75,13 @@ pub(super) enum Command {
     Fmea(safety::Worksheet),
     /// List the hazards, and whether each meets its objective (functional hazard assessment)
     #[command(after_help = "Example:\n  faultnet fha models/ --time 10")]
-    Fha(safety::Worksheet),
+    Fha(safety::Fha),
     /// Write the whole safety assessment as one HTML file
     #[command(after_help = "Example:\n  faultnet report models/ --time 10 -o report.html")]
     Report(safety::Report),
+    /// Run one job of a study on a cluster
+    #[command(hide = true)]
+    Task(studies::Task),
     /// Format models in place
     #[command(after_help = "Examples:\n  faultnet fmt models/\n  faultnet fmt models/ --check")]
     Fmt(Fmt),
@@ -90,11 +100,16 @@ impl Command {
             Command::Net(it) => it.format == Some(NetFormat::Json) && it.output.is_none(),
             Command::Simulate(it) => it.format == PlainFormat::Json,
             Command::Solve(it) => it.format == TableFormat::Json,
-            Command::Sweep(it) => it.format == SweepFormat::Json && it.output.is_none(),
+            Command::Sweep(it) => it.format == studies::SweepFormat::Json && it.output.is_none(),
+            Command::Uncertainty(it) => it.format == TableFormat::Json,
             Command::Tree(it) => it.format == Some(safety::TreeFormat::Json),
             Command::CutSets(it) => it.format == TableFormat::Json,
-            Command::Fmea(it) | Command::Fha(it) => it.format == TableFormat::Json,
-            Command::Lsp { .. } | Command::Report(_) | Command::Fmt(_) | Command::Completions { .. } => false,
+            Command::Fmea(it) | Command::Fha(safety::Fha { worksheet: it, .. }) => it.format == TableFormat::Json,
+            Command::Lsp { .. }
+            | Command::Task(_)
+            | Command::Report(_)
+            | Command::Fmt(_)
+            | Command::Completions { .. } => false,
         }
     }
 
@@ -109,9 +124,10 @@ impl Command {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Serialize, Deserialize)]
 pub(super) struct System {
     /// Files or folders
+    #[serde(skip)]
     #[arg(required = true, value_name = "PATH")]
     pub(super) paths: Vec<PathBuf>,
     /// The system implementation; needed only if several can be meant
@@ -129,7 +145,7 @@ pub(super) struct System {
 }
 
 /// What counts as a failure.
-#[derive(Args)]
+#[derive(Args, Clone, Serialize, Deserialize)]
 pub(super) struct Failure {
     /// A state or an out propagation that counts as failed, such as Lost, feed or 'feed{Loss}' [default: the failed
     /// states, else the out propagations]
@@ -148,67 +164,6 @@ impl Failure {
             ..Default::default()
         }
     }
-}
-
-#[derive(Args)]
-pub(super) struct Sweep {
-    #[command(flatten)]
-    pub(super) system: System,
-    #[command(flatten)]
-    pub(super) failure: Failure,
-    /// A symbol, or an event or out propagation such as `Fault`, `cpu.Fault` or `Hardware.Fault`, and its range
-    #[arg(long, value_name = "NAME=FROM..TO")]
-    pub(super) vary: String,
-    /// The number of values, both ends included
-    #[arg(long, value_name = "N", default_value_t = 11, value_parser = clap::value_parser!(u16).range(2..=1000))]
-    pub(super) steps: u16,
-    /// Space the values by equal factors
-    #[arg(long)]
-    pub(super) log: bool,
-    /// A mission time at which to follow the unreliability too
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
-    pub(super) time: Vec<String>,
-    /// The relative width at which an interval is good enough, where a figure is only bounded [default: 1e-3]
-    #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_hyphen_values = true)]
-    pub(super) tolerance: Option<f64>,
-    #[arg(long, value_enum, default_value_t)]
-    pub(super) format: SweepFormat,
-    /// Write to this file in place of stdout
-    #[arg(short, long, value_name = "FILE")]
-    pub(super) output: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub(super) struct Simulate {
-    #[command(flatten)]
-    pub(super) system: System,
-    #[command(flatten)]
-    pub(super) failure: Failure,
-    /// The condition, such as "cpu.error = error:Failed" [default: the failed class]
-    #[arg(long, value_name = "EXPR", conflicts_with_all = ["failed", "component"])]
-    pub(super) reach: Option<String>,
-    /// The time bound, such as 1000 or "65 sec"
-    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
-    pub(super) within: String,
-    /// How a SLIM model chooses its delays
-    #[arg(long, default_value = "progressive", value_parser = faultnet_sim::Strategy::NAMES)]
-    pub(super) strategy: String,
-    /// The error of the estimate [default: 0.01, or with --rare a relative 0.05]
-    #[arg(long, value_name = "E")]
-    pub(super) epsilon: Option<f64>,
-    /// The probability that the error is larger
-    #[arg(long, value_name = "D", default_value_t = 0.05)]
-    pub(super) delta: f64,
-    /// Use importance sampling, and stop at a relative error
-    #[arg(long)]
-    pub(super) rare: bool,
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub(super) seed: u64,
-    /// Print one run that reaches the condition
-    #[arg(long)]
-    pub(super) trace: bool,
-    #[arg(long, value_enum, default_value_t)]
-    pub(super) format: PlainFormat,
 }
 
 #[derive(Args)]
@@ -270,6 +225,9 @@ pub(super) struct Solve {
     /// Solve the whole chain, without lumping and in one piece
     #[arg(long)]
     pub(super) no_reductions: bool,
+    /// Rank the rates by their effect however large the model is, and list them all
+    #[arg(long)]
+    pub(super) sensitivities: bool,
     /// The relative width at which an interval is good enough, where a figure is only bounded [default: 1e-3]
     #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_hyphen_values = true)]
     pub(super) tolerance: Option<f64>,
@@ -285,7 +243,7 @@ pub(super) enum CheckFormat {
     Sarif,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 pub(super) enum PlainFormat {
     #[default]
     Text,
@@ -318,15 +276,6 @@ pub(super) enum NetFormat {
     Prism,
     /// The Markov chain, for Storm
     Drn,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(super) enum SweepFormat {
-    #[default]
-    Text,
-    Json,
-    Csv,
-    Svg,
 }
 
 fn tolerance(text: &str) -> Result<f64, String> {

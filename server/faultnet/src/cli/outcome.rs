@@ -14,6 +14,10 @@ pub(super) enum Stop {
     /// The model has errors or cannot be evaluated.
     Failed,
     Usage,
+    /// A signal has ended a study on a cluster.
+    Interrupted,
+    /// A job of such a study has written its results.
+    Served,
     /// `fmt --check` has found these files.
     Differs(String),
 }

@@ -17,7 +17,7 @@ pub(super) struct Line {
     pub(super) band: Vec<[f64; 2]>,
 }
 
-struct Axis {
+pub(super) struct Axis {
     is_logarithmic: bool,
     step: f64,
     /// The first and the last tick, in steps.
@@ -25,7 +25,7 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(values: impl Iterator<Item = f64>, is_logarithmic: bool) -> Axis {
+    pub(super) fn new(values: impl Iterator<Item = f64>, is_logarithmic: bool) -> Axis {
         let bent = values.map(|it| if is_logarithmic { it.log10() } else { it }).filter(|it| it.is_finite());
         let (low, high) = bent
             .fold(None, |range: Option<(f64, f64)>, it| {
@@ -44,12 +44,12 @@ impl Axis {
     }
 
     /// From 0 at the first tick to 1 at the last.
-    fn fraction(&self, value: f64) -> f64 {
+    pub(super) fn fraction(&self, value: f64) -> f64 {
         (if self.is_logarithmic { value.log10() } else { value } / self.step - self.ticks.0)
             / (self.ticks.1 - self.ticks.0)
     }
 
-    fn ticks(&self) -> impl Iterator<Item = f64> {
+    pub(super) fn ticks(&self) -> impl Iterator<Item = f64> {
         (0..=(self.ticks.1 - self.ticks.0) as usize)
             .map(|index| (self.ticks.0 + index as f64) * self.step)
             .map(|it| if self.is_logarithmic { 10f64.powf(it) } else { it })

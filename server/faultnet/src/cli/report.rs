@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use crate::project::Problem;
 
 /// A range in a file. Lines and columns count from 1, and columns count characters.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Place {
     pub(super) file: String,
     pub(super) start: (u32, u32),
@@ -76,6 +76,11 @@ impl Place {
 }
 
 impl Report {
+    /// Its file, its start there, and its message.
+    pub(super) fn identity(&self) -> impl Ord + std::hash::Hash + use<> {
+        (self.place.as_ref().map(|it| (it.file.clone(), it.start)), self.message.clone())
+    }
+
     pub(super) fn of_finding(db: &Db, finding: Finding) -> Report {
         let related = finding.related.into_iter().map(|(location, text)| (Place::of(db, location), text)).collect();
         Report {

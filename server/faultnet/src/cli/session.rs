@@ -20,6 +20,8 @@ pub(super) struct Session {
     pub(super) files: Vec<File>,
     pub(super) reports: Vec<Report>,
     pub(super) denies_warnings: bool,
+    /// Whether the files are those of a study on a cluster, and not the disk's.
+    pub(super) is_frozen: bool,
     printed: usize,
 }
 
@@ -40,12 +42,14 @@ impl Session {
 
     pub(super) fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         let snapshot = self.workspace.snapshot();
-        let identity = |it: &Report| (it.message.clone(), it.place.as_ref().map(|it| (it.file.clone(), it.start)));
-        let mut known: rustc_hash::FxHashSet<_> = self.reports.iter().map(identity).collect();
-        let reports = faultnet_analysis::findings(&snapshot, diagnostics)
-            .into_iter()
-            .map(|it| Report::of_finding(snapshot.db(), it));
-        self.reports.extend(reports.filter(|it| known.insert(identity(it))));
+        let findings = faultnet_analysis::findings(&snapshot, diagnostics).into_iter();
+        self.add_new(findings.map(|it| Report::of_finding(snapshot.db(), it)));
+    }
+
+    /// Leaves out those that it has.
+    pub(super) fn add_new(&mut self, reports: impl IntoIterator<Item = Report>) {
+        let mut known: rustc_hash::FxHashSet<_> = self.reports.iter().map(Report::identity).collect();
+        self.reports.extend(reports.into_iter().filter(|it| known.insert(it.identity())));
     }
 
     /// Reports why a step gave no result.

@@ -2,10 +2,12 @@
 
 use faultnet_analysis::{Experiment, Goal, Simulation, Snapshot, figures};
 use faultnet_model::{File, is_slim, listed, slim_roots};
-use faultnet_sim::{Estimate, Precision, Strategy};
+use faultnet_sim::{Batch, Estimate, Precision, Story, Strategy};
 use serde_json::{Value, json};
 
-use super::arguments::{PlainFormat, Simulate};
+use super::arguments::PlainFormat;
+use super::arguments::studies::Simulate;
+use super::farm::Farm;
 use super::notes::{self, Notes};
 use super::outcome::{Outcome, Output, Stop};
 use super::progress;
@@ -48,7 +50,35 @@ fn summary(found: &Estimate, precision: &Precision) -> String {
     )
 }
 
-pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
+fn estimate(
+    session: &mut Session,
+    simulation: &Simulation,
+    experiment: &Experiment,
+    farm: &mut Farm,
+) -> Result<(Estimate, Option<Story>), Stop> {
+    let work = |batch: Batch| {
+        move |session: &mut Session, tasks| session.or_stop(simulation.tallies(experiment, &batch, tasks))
+    };
+    let mut stop = None;
+    let found = match farm {
+        Farm::Job(job) => {
+            return Err(job.batch(session).map_or_else(|stop| stop, |batch| job.serve(session, work(batch))));
+        }
+        Farm::Local => {
+            let line = progress::Line::new();
+            simulation.run(experiment, &|| true, &mut |it| line.say(|| summary(it, &experiment.precision)))
+        }
+        Farm::Cluster(_) => {
+            let mut source = |batch: &Batch| {
+                farm.run(session, batch, batch.tasks(), work(*batch)).map_err(|it| stop = Some(it)).ok()
+            };
+            simulation.run_from(experiment, Some(&mut source), &|| true, &mut |_| {})
+        }
+    };
+    stop.map_or_else(|| session.or_stop(found), Err)
+}
+
+pub(super) fn run(session: &mut Session, arguments: &Simulate, farm: &mut Farm) -> Outcome {
     let snapshot = session.open(&arguments.system)?;
     let slim: Vec<File> = session.files.iter().copied().filter(|it| is_slim(it.path(snapshot.db()))).collect();
     let goal = Goal::new(arguments.reach.as_deref(), arguments.failure.question());
@@ -88,10 +118,7 @@ pub(super) fn run(session: &mut Session, arguments: &Simulate) -> Outcome {
             }
         });
     }
-    let line = progress::Line::new();
-    let (found, story) =
-        session.or_stop(simulation.run(&experiment, &|| true, &mut |it| line.say(|| summary(it, &precision))))?;
-    drop(line);
+    let (found, story) = estimate(session, &simulation, &experiment, farm)?;
     if let Some(error) = simulation.not_converged(&found) {
         session.report([error]);
     }

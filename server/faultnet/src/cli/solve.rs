@@ -4,9 +4,11 @@ mod solved;
 mod tables;
 mod text;
 
+use faultnet_analysis::study::Study;
 use faultnet_analysis::{Question, Results, Snapshot};
 use faultnet_markov::{Reductions, Times};
 use faultnet_model::Root;
+use faultnet_model::diagnostics::{Diagnostic, Severity};
 use serde_json::{Value, json};
 use solved::Solved;
 
@@ -45,11 +47,25 @@ fn solve(session: &mut Session, snapshot: &Snapshot, root: Root, arguments: &Sol
     let Results { unvalued, budgets, .. } = &measured.results;
     let mut notes = Notes::new(snapshot.db(), evaluation.assumptions(), unvalued);
     notes.budgets = budgets.iter().map(|it| notes::place(snapshot.db(), it.span)).collect();
-    Ok(Solved { results: measured.results, notes })
+    let (limits, study) = (evaluation.settings.limits, Study::new(snapshot, root, evaluation));
+    let ranking = progress::watched(limits, |control| {
+        study.ranking(&question, &measured.results, !arguments.sensitivities, control)
+    });
+    let warning = |it: Diagnostic| Diagnostic { severity: Severity::Warning, ..it };
+    let ranking = ranking.unwrap_or_else(|reasons| {
+        session.report(reasons.into_iter().map(warning));
+        None
+    });
+    let places = ranking.iter().flat_map(|it| &it.entries).map(|it| notes::place(snapshot.db(), it.span)).collect();
+    Ok(Solved { results: measured.results, notes, ranking, places, lists_all: arguments.sensitivities })
 }
 
 fn to_json(solved: &Solved) -> Value {
     let mut object = json!(solved.results);
+    object["sensitivities"] = json!(solved.ranking);
+    for (index, place) in solved.places.iter().enumerate() {
+        object["sensitivities"]["ranking"][index]["source"] = place.to_json();
+    }
     solved.notes.add_to(&mut object);
     object
 }
@@ -57,7 +73,7 @@ fn to_json(solved: &Solved) -> Value {
 /// One measure on each line, so that any number of roots, components and times fit.
 fn to_csv(all: &[Solved]) -> Vec<u8> {
     let mut rows = vec![["root", "component", "measure", "time", "value"].map(|it| Cell::Text(it.into())).into()];
-    for results in all.iter().map(|it| &it.results) {
+    for Solved { results, ranking, lists_all, .. } in all {
         let mut add = |component: &str, measure: &str, time: Option<f64>, value: Option<f64>| {
             let texts = [&results.root, component, measure].map(|it| Cell::Text(it.into()));
             rows.extend(
@@ -82,6 +98,10 @@ fn to_csv(all: &[Solved]) -> Vec<u8> {
             for (end, value) in ends(budget.bounds, None) {
                 add(&budget.name, &format!("{} {end}", budget.basis), None, Some(value));
             }
+        }
+        for ranking in ranking.iter().filter(|_| *lists_all) {
+            let measure = format!("elasticity of {}", ranking.measure);
+            ranking.entries.iter().for_each(|it| add(&it.label, &measure, ranking.time, Some(it.elasticity)));
         }
         for (path, law) in &results.components {
             law.iter().for_each(|(state, probability)| add(path, &format!("state {state}"), None, Some(*probability)));

@@ -1,48 +1,56 @@
 //! `faultnet sweep`
 
 mod curves;
+mod point;
 
 use curves::{Curve, curves, exact, suited};
-use faultnet_analysis::{Headline, ModelKind, Question, Results, figures};
+use faultnet_analysis::study::Sweeper;
+use faultnet_analysis::{ModelKind, Question, figures};
 use faultnet_markov::Times;
+use point::Point;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::arguments::{Sweep, SweepFormat};
+use super::arguments::studies::{Sweep, SweepFormat};
+use super::farm::Farm;
 use super::outcome::{Outcome, Output, Stop};
 use super::session::Session;
 use super::text::{self, Cell};
-use super::{notes, plot, progress};
+use super::{plot, progress};
 
 /// More curves than this cannot be told apart in a plot.
 const MOST_DRAWN: usize = 16;
 
-pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
+pub(super) fn run(session: &mut Session, arguments: &Sweep, farm: &mut Farm) -> Outcome {
     let (name, values) = range(session, arguments)?;
     let snapshot = session.open(&arguments.system)?;
     let root = session.root(&snapshot, &arguments.system)?;
     let evaluation = session.evaluation_within(&snapshot, root, &arguments.system, arguments.tolerance)?;
     let times = Times { all_measures: session.times(&evaluation.settings, &arguments.time)?, ..Times::default() };
     let question = Question { is_brief: times.all_measures.is_empty(), times, ..arguments.failure.question() };
-    let sweep = session.or_stop(progress::watched(evaluation.settings.limits, |control| {
-        evaluation.sweep(name, &values, &question, control)
-    }))?;
-    session.report(sweep.diagnostics);
-    let (curves, root) = (curves(&sweep.results), &evaluation.model.root);
-    let headlines = || sweep.results.iter().map(|it| &it.headline);
-    let is_bounded = |headline: &&Headline| headline.figures.iter().any(|it| it.bounds.is_some());
-    let headline = headlines().find(is_bounded).or(headlines().next());
-    let kind = headline.map_or(ModelKind::Repairable, |it| it.kind);
+    let sweeper = session.or_stop(Sweeper::new(&evaluation, name, &values, &question))?;
+    let has_all_slopes = matches!(arguments.format, SweepFormat::Json | SweepFormat::Csv);
+    let points: Vec<Point> = farm.run(session, &(), values.len(), |session, tasks| {
+        let solved =
+            progress::watched(evaluation.settings.limits, |control| sweeper.solve(tasks, has_all_slopes, control));
+        let (points, diagnostics) = session.or_stop(solved)?;
+        session.report(diagnostics);
+        Ok(points.iter().map(|it| Point::new(it, arguments.format == SweepFormat::Json)).collect())
+    })?;
+    let (curves, root) = (curves(&points), &evaluation.model.root);
+    let leading = points.iter().find(|it| it.is_bounded).or(points.first());
+    let (kind, caveats) = leading.map_or((ModelKind::Repairable, String::new()), |it| (it.kind, it.caveats.clone()));
     let bytes = match arguments.format {
         SweepFormat::Json => {
-            let point = |(value, results): (&f64, &Results)| {
-                let mut point = json!(results);
-                point["value"] = json!(value);
-                point
+            let explorations = FxHashSet::from_iter(points.iter().map(|it| it.exploration)).len();
+            let point = |(value, Point { mut results, .. }): (&f64, Point)| {
+                results["value"] = json!(value);
+                results
             };
             let curve = |it: &Curve| curve_json(it, &values);
             let (points, curves): (Value, Value) =
-                (values.iter().zip(&sweep.results).map(point).collect(), curves.iter().map(curve).collect());
-            let json = json!({"root": root.text.as_str(), "vary": name, "values": values, "explorations": sweep.explorations, "curves": curves, "points": points});
+                (values.iter().zip(points).map(point).collect(), curves.iter().map(curve).collect());
+            let json = json!({"root": root.text.as_str(), "vary": name, "values": values, "explorations": explorations, "curves": curves, "points": points});
             if arguments.output.is_none() {
                 return Ok(Output::json(json));
             }
@@ -63,10 +71,7 @@ pub(super) fn run(session: &mut Session, arguments: &Sweep) -> Outcome {
                 if count > MOST_DRAWN { format!(", the first {MOST_DRAWN} of {count} curves") } else { String::new() };
             plot::svg(&format!("{root}{cut}"), [name, measure], &values, arguments.log, &drawn).into_bytes()
         }
-        SweepFormat::Text => {
-            let caveats = headline.map(|it| notes::caveats(&it.caveats)).unwrap_or_default();
-            table(name, &values, &suited(&curves, kind), &caveats).into_bytes()
-        }
+        SweepFormat::Text => table(name, &values, &suited(&curves, kind), &caveats).into_bytes(),
     };
     session.deliver(arguments.output.as_deref(), bytes)
 }
@@ -91,13 +96,15 @@ fn range<'a>(session: &mut Session, arguments: &'a Sweep) -> Result<(&'a str, Ve
     Ok((name, (0..arguments.steps).map(value).collect()))
 }
 
-/// A slope is null where only its interval is known.
+/// A slope is null where the measure is not exact.
 fn curve_json(curve: &Curve, values: &[f64]) -> Value {
-    let (slope, slopes) = (curve.slope(values), curve.slopes(values));
-    let exact_slopes: Vec<f64> = slopes.iter().copied().map(exact).collect();
-    let mut object = json!({"subject": curve.subject, "measure": curve.measure, "values": curve.points, "slopes": exact_slopes, "slope": exact(slope)});
+    let slope = curve.slope(values);
+    let mut object = json!({"subject": curve.subject, "measure": curve.measure, "values": curve.points, "slopes": curve.slopes, "slope": exact(slope)});
+    if curve.has_differences {
+        object["slopes_are_differences"] = json!(true);
+    }
     if curve.is_bounded() {
-        object["bounds"] = json!({"values": curve.intervals, "slopes": slopes, "slope": slope});
+        object["bounds"] = json!({"values": curve.intervals, "slopes": curve.secants(values), "slope": slope});
     }
     object
 }
@@ -105,9 +112,9 @@ fn curve_json(curve: &Curve, values: &[f64]) -> Value {
 fn to_csv(name: &str, values: &[f64], curves: &[Curve]) -> Vec<u8> {
     let mut columns = vec![(name.to_owned(), values.to_vec())];
     for curve in curves {
-        let (title, slopes) = (format!("{} {}", curve.subject, curve.measure), curve.slopes(values));
+        let (title, slopes) = (format!("{} {}", curve.subject, curve.measure), curve.secants(values));
         columns.push((title.clone(), curve.points.clone()));
-        columns.push((format!("{title} slope"), slopes.iter().copied().map(exact).collect()));
+        columns.push((format!("{title} slope"), curve.slopes.clone()));
         if curve.is_bounded() {
             for (of, intervals) in [("", &curve.intervals), (" slope", &slopes)] {
                 columns.push((format!("{title}{of} lower bound"), intervals.iter().map(|[low, _]| *low).collect()));
@@ -129,10 +136,11 @@ fn table(name: &str, values: &[f64], curves: &[Curve], caveats: &str) -> String 
         false => "-".into(),
     };
     let own: Vec<&Curve> = curves.iter().filter(|it| it.subject == curves[0].subject).collect();
-    let titles = own.iter().map(|it| format!("{} {}", it.subject, it.measure));
+    let titles = own.iter().flat_map(|it| [format!("{} {}", it.subject, it.measure), "derivative".into()]);
     let mut rows = vec![Vec::from_iter([name.to_owned()].into_iter().chain(titles))];
     for (row, &value) in values.iter().enumerate() {
-        rows.push([[value; 2]].into_iter().chain(own.iter().map(|it| it.intervals[row])).map(shown).collect());
+        let cells = own.iter().flat_map(|it| [it.intervals[row], [it.slopes[row]; 2]]);
+        rows.push([[value; 2]].into_iter().chain(cells).map(shown).collect());
     }
     let mut ends = vec![["subject", "measure", "first", "last", "slope"].map(String::from).to_vec()];
     for curve in curves.iter().take(text::MOST_ROWS) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ::line_index::{LineIndex, WideEncoding};
 use faultnet_analysis::Snapshot;
 use faultnet_analysis::safety::Objectives;
+use faultnet_analysis::study::Uncertain;
 use faultnet_ide::Position;
 use faultnet_model::{Db, File, Location, Span, files, line_index};
 use faultnet_syntax::{TextRange, TextSize};
@@ -33,6 +34,7 @@ pub(super) struct View {
     pub(super) assessments: Arc<Assessments>,
     /// By the path of the configuration file.
     pub(super) objectives: FxHashMap<PathBuf, Arc<Objectives>>,
+    pub(super) uncertain: FxHashMap<PathBuf, Arc<Uncertain>>,
     pub(super) revision: u64,
 }
 

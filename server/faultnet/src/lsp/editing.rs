@@ -144,7 +144,7 @@ impl Server {
 }
 
 impl View {
-    fn config_path(&self, file: File) -> Option<PathBuf> {
+    pub(super) fn config_path(&self, file: File) -> Option<PathBuf> {
         self.snapshot.project(file.path(self.db())).map(|project| project.folder.join(CONFIG_FILE))
     }
 

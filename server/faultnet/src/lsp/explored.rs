@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use faultnet_analysis::study::{Ranking, Study};
 use faultnet_analysis::{Checked, Evaluation, Settings};
 use faultnet_model::File;
 use faultnet_model::dependability::Model;
@@ -28,6 +29,18 @@ pub(super) struct Subject {
 
 /// By the file and the name of the root.
 pub(super) type Summaries = FxHashMap<(File, String), Arc<Summary>>;
+
+/// By the file and the name of the root.
+pub(super) type Rankings = FxHashMap<(File, String), Arc<Ranked>>;
+
+/// The effects of a root's rates on its leading figure, once they are known.
+pub(super) struct Ranked {
+    pub(super) study: Study,
+    pub(super) outcome: watch::Receiver<Option<Option<Ranking>>>,
+    pub(super) cancelled: Arc<AtomicBool>,
+    /// Whether hints went out without them.
+    pub(super) is_late: AtomicBool,
+}
 
 /// A root that is solved, or is being solved.
 pub(super) struct Summary {

@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::*;
 
 use super::capabilities::{self, PREVIEW, REGENERATE, SET_PARAMETER, client_has};
 use super::convert::path_of;
+use super::navigation::with_effect;
 use super::state::{Server, refusal};
 
 /// A client that crashes may leave stdin open in a child of its own. Where processes can be seen, follow it.
@@ -99,7 +100,10 @@ impl LanguageServer for Server {
 
     async fn hover(&self, parameters: HoverParams) -> Result<Option<Hover>> {
         let at = parameters.text_document_position_params;
-        self.query_file(at.text_document.uri, move |view, file| view.hover(file, at.position)).await
+        let uri = at.text_document.uri;
+        let hover = self.query_file(uri.clone(), move |view, file| view.hover(file, at.position)).await?;
+        let mut effects = self.effects(uri, Range::new(at.position, at.position)).await.unwrap_or_default().into_iter();
+        Ok(with_effect(hover, effects.find(|(range, _)| (range.start..range.end).contains(&at.position))))
     }
 
     async fn goto_definition(&self, parameters: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
@@ -148,8 +152,9 @@ impl LanguageServer for Server {
     }
 
     async fn inlay_hint(&self, parameters: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.query_file(parameters.text_document.uri, move |view, file| Some(view.inlay_hints(file, parameters.range)))
-            .await
+        let uri = parameters.text_document.uri;
+        let effects = self.effects(uri.clone(), parameters.range).await?;
+        self.query_file(uri, move |view, file| Some(view.inlay_hints(file, parameters.range, effects))).await
     }
 
     async fn completion(&self, parameters: CompletionParams) -> Result<Option<CompletionResponse>> {

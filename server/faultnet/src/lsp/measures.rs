@@ -125,6 +125,7 @@ impl Server {
             let entry = |it: &faultnet_analysis::Sensitivity| {
                 json!({
                     "name": it.name,
+                    "label": faultnet_analysis::study::short_name(&it.name),
                     "value": it.value,
                     "is_probability": it.is_probability,
                     "elasticity": it.elasticity,

@@ -34,6 +34,16 @@ pub(super) fn presentation(kind: Kind) -> (SemanticTokenType, SymbolKind, Comple
     }
 }
 
+/// Adds what more of a rate would do to the hover on it.
+pub(super) fn with_effect(hover: Option<Hover>, effect: Option<(Range, String)>) -> Option<Hover> {
+    let Some((range, sentence)) = effect else { return hover };
+    let (value, range) = match hover {
+        Some(Hover { contents: HoverContents::Markup(own), range }) => (format!("{}\n\n{sentence}.", own.value), range),
+        _ => (format!("{sentence}."), Some(range)),
+    };
+    Some(Hover { contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }), range })
+}
+
 impl View {
     pub(super) fn hover(&self, file: File, position: Position) -> Option<Hover> {
         let link = |place: Place| {
@@ -142,9 +152,10 @@ impl View {
         SemanticTokens { result_id: None, data }
     }
 
-    pub(super) fn inlay_hints(&self, file: File, range: Range) -> Vec<InlayHint> {
-        let hint = |(offset, label): (_, String)| InlayHint {
-            position: self.range(file, faultnet_syntax::TextRange::empty(offset)).start,
+    /// `effects` are further hints, each after its range.
+    pub(super) fn inlay_hints(&self, file: File, range: Range, effects: Vec<(Range, String)>) -> Vec<InlayHint> {
+        let hint = |(Range { end: position, .. }, label): (_, String)| InlayHint {
+            position,
             label: label.into(),
             kind: None,
             text_edits: None,
@@ -155,6 +166,8 @@ impl View {
         };
         faultnet_ide::inlay_hints(&self.snapshot, file)
             .into_iter()
+            .map(|(offset, label)| (self.range(file, faultnet_syntax::TextRange::empty(offset)), label))
+            .chain(effects)
             .map(hint)
             .filter(|it| (range.start..=range.end).contains(&it.position))
             .collect()

@@ -12,6 +12,7 @@ use super::convert::View;
 use super::progress::Reporter;
 use super::state::Server;
 use super::systems::{Target, iterations_json};
+use super::uncertainty::Draws;
 
 const MOST_FINDINGS: usize = 500;
 
@@ -58,7 +59,9 @@ impl Server {
         &self,
         asked: Assessing,
         title: &'static str,
-        compute: impl FnOnce(&Assessment, &Inquiry, Control) -> std::result::Result<T, Vec<Diagnostic>> + Send + 'static,
+        compute: impl FnOnce(&Assessment, &Inquiry, &Draws, Control) -> std::result::Result<T, Vec<Diagnostic>>
+        + Send
+        + 'static,
         present: impl FnOnce(T, Source) -> (Value, Vec<Diagnostic>) + Send + 'static,
     ) -> Result<Value> {
         let (inquiry, Assessing { target, unlimited, .. }) = (asked.inquiry(), asked);
@@ -70,11 +73,11 @@ impl Server {
                 let evaluation = if unlimited { evaluation } else { evaluation.unasked() };
                 Assessment::new(&view.snapshot, root, evaluation, view.objectives(file))
             });
-            Ok(assessment.map(|it| (it, root.iterations(view.db()))))
+            Ok(assessment.map(|it| (view.draws(root, it.evaluation.clone()), it, root.iterations(view.db()))))
         };
-        let work = move |(assessment, iterations): (Assessment, _), control: Control, _: &Reporter| {
+        let work = move |(draws, assessment, iterations): (Draws, Assessment, _), control: Control, _: &Reporter| {
             let Evaluation { settings, iteration, .. } = &assessment.evaluation;
-            let part = compute(&assessment, &inquiry, Control { limits: settings.limits, ..control })?;
+            let part = compute(&assessment, &inquiry, &draws, Control { limits: settings.limits, ..control })?;
             Ok((part, iteration.number, iterations))
         };
         self.run_apart(title, prepare, work, |view, (part, number, iterations): (T, u32, Vec<_>)| {
@@ -89,27 +92,41 @@ impl Server {
 
     pub(super) async fn tree(&self, asked: Assessing) -> Result<Value> {
         let present = |it: FaultTree, source: Source| (it.to_json(source), it.heading.diagnostics);
-        self.assess(asked, "Building the fault tree", Assessment::fault_tree, present).await
+        self.assess(
+            asked,
+            "Building the fault tree",
+            |it, inquiry, _, control| it.fault_tree(inquiry, control),
+            present,
+        )
+        .await
     }
 
     pub(super) async fn cut_sets(&self, asked: Assessing) -> Result<Value> {
         let present = |it: CutSets, source: Source| (it.to_json(source), it.heading.diagnostics);
-        self.assess(asked, "Finding the cut sets", Assessment::cut_sets, present).await
+        self.assess(asked, "Finding the cut sets", |it, inquiry, _, control| it.cut_sets(inquiry, control), present)
+            .await
     }
 
     pub(super) async fn fmea(&self, asked: Assessing) -> Result<Value> {
         let present = |it: Fmea, source: Source| (it.to_json(source), it.heading.diagnostics);
-        self.assess(asked, "Tracing the failure modes", Assessment::fmea, present).await
+        self.assess(asked, "Tracing the failure modes", |it, inquiry, _, control| it.fmea(inquiry, control), present)
+            .await
     }
 
     pub(super) async fn fha(&self, asked: Assessing) -> Result<Value> {
         let present = |it: Fha, source: Source| (it.to_json(source), it.heading.diagnostics);
-        self.assess(asked, "Assessing the hazards", Assessment::fha, present).await
+        let compute = |it: &Assessment, inquiry: &Inquiry, draws: &Draws, control: Control| {
+            let mut fha = it.fha(inquiry, control)?;
+            draws.judge(it, &mut fha, control);
+            Ok(fha)
+        };
+        self.assess(asked, "Assessing the hazards", compute, present).await
     }
 
     pub(super) async fn play_cut_set(&self, mut asked: Assessing) -> Result<Value> {
         let events = std::mem::take(&mut asked.events);
-        let compute = move |it: &Assessment, inquiry: &Inquiry, control: Control| it.play(inquiry, &events, control);
+        let compute =
+            move |it: &Assessment, inquiry: &Inquiry, _: &Draws, control: Control| it.play(inquiry, &events, control);
         let present =
             |it: Played, source: Source| (json!({"net": it.net.to_json(source), "trace": it.trace}), Vec::new());
         self.assess(asked, "Following the cut set", compute, present).await

@@ -17,7 +17,7 @@ use tower_lsp::lsp_types::{ClientCapabilities, Url};
 use super::assessed::Assessments;
 use super::capabilities::client_has;
 use super::convert::{Addresses, View};
-use super::explored::{Explored, Summaries};
+use super::explored::{Explored, Rankings, Summaries};
 use crate::project::Workspace;
 
 #[derive(Clone)]
@@ -46,6 +46,7 @@ pub(super) struct State {
     pub(super) assessments: Arc<Assessments>,
     /// The open documents whose lenses the client has asked for.
     pub(super) with_lenses: BTreeSet<PathBuf>,
+    pub(super) rankings: Rankings,
     pub(super) revision: u64,
     /// The flags of the long computations that are running.
     jobs: Vec<Weak<AtomicBool>>,
@@ -74,6 +75,7 @@ impl State {
             summaries: self.summaries.clone(),
             assessments: self.assessments.clone(),
             objectives: self.workspace.configs.iter().map(|(path, it)| (path.clone(), it.objectives.clone())).collect(),
+            uncertain: self.workspace.configs.iter().map(|(path, it)| (path.clone(), it.uncertain.clone())).collect(),
             revision: self.revision,
         }
     }

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use faultnet_analysis::safety::Objectives;
+use faultnet_analysis::study::{Spread, Uncertain};
 use faultnet_analysis::{EffortLimits, Settings, TimeUnit};
 use faultnet_model::dependability::Number;
 use faultnet_model::diagnostics::{CODES, Severity};
@@ -16,7 +17,7 @@ use toml::de::{DeTable, DeValue};
 use super::{Problem, normalised};
 
 pub(crate) const CONFIG_FILE: &str = "faultnet.toml";
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 12] = [
     "root",
     "libraries",
     "output",
@@ -27,6 +28,8 @@ const KEYS: [&str; 10] = [
     "limits",
     "diagnostics",
     "objectives",
+    "uncertain",
+    "error_factor",
 ];
 const LIMITS: [&str; 5] = ["states", "memory_mb", "seconds", "tolerance", "check_states"];
 const STANDARDS: [&str; 2] = ["ARP4761", "MILSTD882"];
@@ -37,6 +40,7 @@ type Value<'a> = Spanned<DeValue<'a>>;
 pub(crate) struct Config {
     pub(crate) settings: Arc<Settings>,
     pub(crate) objectives: Arc<Objectives>,
+    pub(crate) uncertain: Arc<Uncertain>,
     pub(crate) problems: Vec<Problem>,
     /// Each parameter as it is written, with a problem to report if no model uses it.
     pub(crate) parameter_names: Vec<(String, Problem)>,
@@ -52,6 +56,8 @@ struct Reader<'a> {
     text: Arc<str>,
     settings: Settings,
     config: Config,
+    /// Whether the libraries have been read already, perhaps on another machine.
+    is_frozen: bool,
 }
 
 impl Config {
@@ -60,7 +66,12 @@ impl Config {
     }
 
     pub(crate) fn parse(path: &Path, text: Arc<str>) -> Config {
-        let mut reader = Reader { path, text: text.clone(), settings: Settings::default(), config: Config::default() };
+        Config::read(path, text, false)
+    }
+
+    pub(super) fn read(path: &Path, text: Arc<str>, is_frozen: bool) -> Config {
+        let mut reader =
+            Reader { path, text: text.clone(), settings: Settings::default(), config: Config::default(), is_frozen };
         // Each replacement has the length of what it replaces, so that ranges hold for the text as it was.
         let plain = text.replace("\r\n", " \n").replace('\r', "\n").replace('\u{A0}', "  ");
         match DeTable::parse(&plain) {
@@ -159,6 +170,8 @@ impl Reader<'_> {
                 ("limits", Some(table)) => table.iter().for_each(|(name, value)| _ = self.limit(name, value)),
                 ("diagnostics", Some(table)) => table.iter().for_each(|(name, value)| _ = self.level(name, value)),
                 ("objectives", Some(table)) => table.iter().for_each(|(name, value)| _ = self.standard(name, value)),
+                ("uncertain", Some(table)) => self.spreads("", table),
+                ("error_factor", _) => _ = self.error_factor(value),
                 (name, _) if KEYS.contains(&name) => {
                     _ = self.expected::<()>(value, &format!("a table, written `[{name}]`"))
                 }
@@ -169,7 +182,7 @@ impl Reader<'_> {
 
     fn library(&mut self, value: &Value) -> Option<PathBuf> {
         let folder = normalised(&self.path.parent()?.join(self.string(value)?.replace('\\', "/")));
-        if folder.exists() { Some(folder) } else { self.expected(value, "a folder that exists") }
+        if self.is_frozen || folder.exists() { Some(folder) } else { self.expected(value, "a folder that exists") }
     }
 
     fn output(&mut self, value: &Value) -> Option<()> {
@@ -214,6 +227,32 @@ impl Reader<'_> {
             _ => self.unknown(name, "a limit", &LIMITS),
         }
         Some(())
+    }
+
+    /// TOML reads `cpu.Fault` without quotes as a table `cpu`, which means the same here.
+    fn spreads(&mut self, owner: &str, table: &DeTable) {
+        for (key, value) in table {
+            let name = faultnet_model::dependability::below(owner, key.get_ref());
+            if let Some(inner) = value.get_ref().as_table() {
+                self.spreads(&name, inner);
+                continue;
+            }
+            match self.string(value).map(|it| Spread::parse(&it)) {
+                Some(Ok(spread)) if Arc::make_mut(&mut self.config.uncertain).set(&name, spread) => {
+                    self.report(key.span(), format!("`{name}` is given twice; names ignore case"))
+                }
+                Some(Err(message)) => self.report(value.span(), message),
+                _ => {}
+            }
+        }
+    }
+
+    fn error_factor(&mut self, value: &Value) -> Option<()> {
+        let factor = self.number(value)?.to_f64();
+        Arc::make_mut(&mut self.config.uncertain)
+            .set_error_factor(factor)
+            .map_err(|it| self.report(value.span(), it))
+            .ok()
     }
 
     /// The objectives of one standard.

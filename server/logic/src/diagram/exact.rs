@@ -121,11 +121,12 @@ fn run(attempts: &mut [Attempt], steps: u64) {
     let wants_thread = attempts.len() > 1 && steps * attempts.len() as u64 >= 2 * LEAST_STEPS_FOR_A_THREAD;
     let (queue, is_won) = (Mutex::new(attempts.iter_mut()), AtomicBool::new(false));
     let work = || {
-        while let Some(attempt) = queue.lock().ok().and_then(|mut it| it.next()) {
-            if !is_won.load(Ordering::Relaxed) {
-                attempt.outcome = attempt.advance(steps);
-                is_won.fetch_or(attempt.outcome.is_ok(), Ordering::Relaxed);
-            }
+        // An attempt that is taken runs its course, so the first that can finish wins, whatever the timing.
+        while let Some(attempt) =
+            queue.lock().ok().filter(|_| !is_won.load(Ordering::Relaxed)).and_then(|mut it| it.next())
+        {
+            attempt.outcome = attempt.advance(steps);
+            is_won.fetch_or(attempt.outcome.is_ok(), Ordering::Relaxed);
         }
     };
     std::thread::scope(|scope| {

@@ -47,23 +47,20 @@ impl Settler<'_> {
                     self.log.iter_mut().for_each(|log| log.clone_from(&nodes[next].path));
                     self.fire(transition)?;
                     let is_choice = self.run()?;
-                    outcomes.push((
-                        transition,
-                        compiled.values.of[transition].clone(),
-                        self.add_node(&mut nodes, is_choice),
-                    ));
+                    outcomes.push((transition, self.add_node(&mut nodes, is_choice)));
                 }
                 edges += outcomes.len();
                 nodes[next].branches.push(outcomes);
             }
             next += 1;
         }
-        let laws = match elimination::laws(&nodes, compiled.values, control) {
+        let laws = match elimination::laws(&nodes, &mut &*compiled.values, control) {
             Ok(laws) => laws,
             Err(elimination::Unsolved::Failure(failure)) => return Err(Stuck::Failure(failure)),
             Err(elimination::Unsolved::Trap(node)) => return Err(self.trace_trap(&nodes, node)),
         };
-        let race = nodes.iter().find_map(|node| Some((node.path.clone(), elimination::rivals(node, &laws)?)));
+        let race =
+            nodes.iter().find_map(|node| Some((node.path.clone(), elimination::rivals(node, &laws, compiled.values)?)));
         let outcomes =
             laws[0].iter().map(|(node, probability)| (self.nodes.get(*node).to_vec(), probability.clone())).collect();
         let traced = laws[0].iter().filter(|_| self.log.is_some());
@@ -71,6 +68,7 @@ impl Settler<'_> {
             outcomes,
             ways: traced.map(|(node, _)| (nodes[*node].path.clone(), nodes[*node].marking.clone())).collect(),
             race,
+            nodes,
         })
     }
 

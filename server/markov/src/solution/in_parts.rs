@@ -7,7 +7,8 @@ use faultnet_gspn::{Condition, Net};
 use indexmap::IndexMap;
 use solver::PartSolver;
 
-use super::{Explored, Reductions, Request, Solution, any_marked};
+use super::{Reductions, Request, Solution};
+use crate::explored::{Explored, any_marked};
 use crate::parts::{Part, split};
 use crate::{Control, Failure};
 
@@ -88,6 +89,6 @@ pub(super) fn solve(
             .iter()
             .flat_map(|it| it.explored.space.races.iter().map(|race| it.part.global_race(race)))
             .collect(),
-        points: (0..values.points).map(|point| solver.point(point)).collect::<Result<_, _>>()?,
+        points: (0..values.solved).map(|point| solver.point(point)).collect::<Result<_, _>>()?,
     }))
 }

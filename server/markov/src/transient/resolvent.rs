@@ -12,10 +12,10 @@ const MOST_WORK: usize = 20_000_000;
 /// An error below this is below what a float can hold of the result.
 const UNDERFLOW: f64 = 1e-290;
 /// t / h, near its best value for this many terms.
-const STRETCH: f64 = 26.0;
+pub(crate) const STRETCH: f64 = 26.0;
 
 /// The coefficients of exp(STRETCH * (1 - 1/w)) on 0..1.
-fn coefficients() -> Vec<f64> {
+pub(crate) fn coefficients() -> Vec<f64> {
     const NODES: usize = 512;
     let angle = |node: usize| std::f64::consts::PI * (node as f64 + 0.5) / NODES as f64;
     let value = |node: usize| (-STRETCH * (angle(node) / 2.0).tan().powi(2)).exp();
@@ -61,12 +61,9 @@ fn advance(problem: &Transient, time: f64, stretches: usize, control: Control) -
     let rate = STRETCH * stretches as f64 / time;
     let system = problem.system.clone().leaking(rate);
     let mut solver = Solver::new(&system, &METHODS, control);
-    // The solver takes no negative inflow, so the two signs go separately.
     let mut apply = |vector: &[f64]| -> Result<Vec<f64>, Failure> {
-        let mut part = |sign: f64| {
-            solver.solve(Some(&vector.iter().map(|it| (sign * it).max(0.0) * rate).collect::<Vec<_>>()), NAME)
-        };
-        let ((positive, _), (negative, _)) = (part(1.0)?, part(-1.0)?);
+        let ([positive, negative], _) =
+            solver.solve_signed(&Vec::from_iter(vector.iter().map(|it| it * rate)), NAME)?;
         Ok(positive
             .iter()
             .zip(negative)

@@ -7,7 +7,7 @@ use crate::{Control, Failure};
 
 pub(super) const MOST_STATES: f64 = 2500.0;
 /// In the short time, more jumps than this have no weight even for the rarest paths.
-const TERMS: usize = 18;
+pub(crate) const TERMS: usize = 18;
 
 pub(super) fn solve(problem: &Transient, time: f64, control: Control) -> Result<Vec<Split>, Failure> {
     let (system, size, rate) = (problem.system, problem.system.len(), problem.fastest());
@@ -43,7 +43,7 @@ pub(super) fn solve(problem: &Transient, time: f64, control: Control) -> Result<
 }
 
 /// An error in the sum of a row would double with every squaring.
-fn rescale(matrix: &mut [f64], size: usize) {
+pub(crate) fn rescale(matrix: &mut [f64], size: usize) {
     for row in matrix.chunks_exact_mut(size) {
         let total = crate::linear::sum(row.iter().copied());
         row.iter_mut().for_each(|entry| *entry = if *entry < f64::MIN_POSITIVE { 0.0 } else { *entry / total });

@@ -8,7 +8,7 @@ use crate::linear::Accuracy;
 use crate::{Control, Failure};
 
 /// Each step adds a rounding error, so more of them would pass the tolerance.
-pub(super) const MOST_JUMPS: f64 = 2e6;
+pub(crate) const MOST_JUMPS: f64 = 2e6;
 const TRUNCATION: f64 = 1e-13;
 const CHUNK: usize = 1 << 14;
 

@@ -1,6 +1,6 @@
 //! The numbers, units and distributions that EMV2's records hold.
 
-use faultnet_dependability::{Distribution, Expression, Name, Number, Occurrence};
+use faultnet_dependability::{Distribution, Expression, Name, Number, Occurrence, Statement};
 use faultnet_hir::db::{SECONDS_PER_HOUR, time_unit};
 use faultnet_hir::def::{Term, Value};
 use faultnet_hir::items::Declaration;
@@ -140,7 +140,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                 _ => None,
             },
         };
-        self.occurrence_or_refusal(probability.map(Distribution::Fixed), record, "Give a `ProbabilityValue`.")
+        self.occurrence_or_refusal(probability.map(Distribution::Fixed), (from, record), "Give a `ProbabilityValue`.")
     }
 
     pub(super) fn occurrence(&mut self, from: Declaration<'db>, record: &'db Term) -> Option<Occurrence> {
@@ -149,13 +149,13 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         }
         let advice = "Give `Poisson` with an `OccurrenceRate`, or `Fixed` with a `ProbabilityValue`.";
         let distribution = self.distribution(from, record);
-        self.occurrence_or_refusal(distribution, record, advice)
+        self.occurrence_or_refusal(distribution, (from, record), advice)
     }
 
     fn occurrence_or_refusal(
         &mut self,
         distribution: Option<Distribution>,
-        record: &Term,
+        (from, record): (Declaration<'db>, &'db Term),
         advice: &str,
     ) -> Option<Occurrence> {
         let last = self.builder.out.findings.diagnostics.last().map(|it| it.span);
@@ -164,7 +164,51 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         if distribution.is_none() && !is_explained {
             self.builder.refuse(record.span, "this distribution with the fields that it has", advice);
         }
-        Some(Occurrence { distribution: distribution?, span: record.span })
+        let distribution = distribution?;
+        if !matches!(distribution, Distribution::Nonstandard(..)) {
+            self.note_statement(from, record);
+        }
+        Some(Occurrence { distribution, span: record.span })
+    }
+
+    /// Notes how a rate or a probability is written, and the spread that its record gives it.
+    fn note_statement(&mut self, from: Declaration<'db>, record: &'db Term) {
+        let db = self.builder.db;
+        let order = match self.distribution_name(from, record) {
+            "fixed" => ["probabilityvalue", "probability"],
+            _ if self.builder.interpretation == Interpretation::AsProbabilities => {
+                ["probabilityvalue", "occurrencerate"]
+            }
+            _ => ["occurrencerate", "probabilityvalue"],
+        };
+        let written = order.into_iter().find_map(|it| record.field(it));
+        let quantity = |term: &'db Term| {
+            let (_, value, is_negated) = scope::follow_constants(db, from, term);
+            let Value::Number(_, unit) = &value.value else { return None };
+            Some((value.literal().filter(|it| !is_negated && !it.is_negative())?, unit.as_ref().map(|it| &it.key)))
+        };
+        let deviation = record.field("standarddeviation");
+        let ratio = || {
+            let (spread, unit) = quantity(deviation?)?;
+            let (value, own_unit) = quantity(written.or(record.field("meanvalue"))?)?;
+            (Expression::Number(spread) / Expression::Number(value))
+                .value(&Default::default())
+                .filter(|_| unit == own_unit)
+        };
+        let (ratio, mut statement) = (ratio(), Statement::default());
+        let others = ["shapeparameter", "scaleparameter", "successcount", "samplecount"].map(|it| record.field(it));
+        statement.is_mean_time = written.is_none();
+        statement.unread = deviation
+            .into_iter()
+            .chain(others.into_iter().flatten())
+            .next()
+            .filter(|_| ratio.is_none())
+            .map(|it| it.span);
+        // An exponential delay's own standard deviation is its mean, and says nothing of how well that is known.
+        statement.deviation = ratio.filter(|it| !it.is_zero() && (written.is_some() || *it != Number::from(1)));
+        if statement != Statement::default() {
+            self.builder.out.statements.entry(record.span).or_insert(statement);
+        }
     }
 
     /// An exponential delay whose mean is the middle of the range.
@@ -184,6 +228,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
         }
         let text = "the duration is taken as exponential, with the middle of its range as its mean";
         self.builder.assume(record.span, text.into());
+        self.builder.out.statements.entry(record.span).or_default().is_mean_time = true;
         Some(Occurrence { distribution: Distribution::Poisson(Expression::from(2) / sum), span: record.span })
     }
 }

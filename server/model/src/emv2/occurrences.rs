@@ -1,6 +1,6 @@
 //! The occurrences that properties give to an element, by type and by mode.
 
-use faultnet_dependability::{Condition, Distribution, Key, Name, Occurrence, Origin, Span};
+use faultnet_dependability::{Condition, Distribution, Exposure, Expression, Key, Name, Occurrence, Origin, Span};
 use faultnet_hir::def::{ItemKind, Property};
 use faultnet_hir::scope::OwnedItem;
 use indexmap::IndexMap;
@@ -146,6 +146,7 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
                         occurrence.distribution
                     );
                     self.builder.assume(period.term.span, text);
+                    self.note_exposure(occurrence, &time, &within);
                     let distribution = Distribution::Fixed(within);
                     narrowed.occurrence = Some(Occurrence { distribution, span: occurrence.span });
                 }
@@ -153,6 +154,17 @@ impl<'db> Emv2Lowering<'_, '_, 'db> {
             all.push(narrowed);
         }
         all
+    }
+
+    fn note_exposure(&mut self, written: &Occurrence, period: &Expression, probability: &Expression) {
+        use Expression::Number;
+        if let (Distribution::Poisson(Number(rate)), Number(period), Number(probability)) =
+            (&written.distribution, period, probability)
+        {
+            let exposure = Exposure { rate: rate.clone(), period: period.clone(), probability: probability.clone() };
+            let known = &mut self.builder.out.statements.entry(written.span).or_default().exposures;
+            known.extend((!known.contains(&exposure)).then_some(exposure));
+        }
     }
 
     /// Of a repair's occurrence and duration, the one at the higher level counts. At one level, the first begins the

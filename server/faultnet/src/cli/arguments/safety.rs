@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::studies::Draws;
 use super::{Failure, System, TableFormat, tolerance};
 
 /// What all of these commands ask about.
@@ -70,9 +71,19 @@ pub(in crate::cli) struct Worksheet {
 }
 
 #[derive(Args)]
+pub(in crate::cli) struct Fha {
+    #[command(flatten)]
+    pub(in crate::cli) worksheet: Worksheet,
+    #[command(flatten)]
+    pub(in crate::cli) draws: Draws,
+}
+
+#[derive(Args)]
 pub(in crate::cli) struct Report {
     #[command(flatten)]
     pub(in crate::cli) subject: Subject,
+    #[command(flatten)]
+    pub(in crate::cli) draws: Draws,
     #[command(flatten)]
     pub(in crate::cli) listing: Listing,
     /// Write to this file in place of stdout

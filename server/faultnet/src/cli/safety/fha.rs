@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use super::asked::Asked;
 use super::words::{self, bounded, figure, first_of};
 use crate::cli::arguments::TableFormat;
-use crate::cli::arguments::safety::{Listing, Worksheet};
+use crate::cli::arguments::safety::{self, Listing};
 use crate::cli::notes::line_of;
 use crate::cli::outcome::{Outcome, Output};
+use crate::cli::sampling::chance_of_meeting;
 use crate::cli::session::Session;
 use crate::cli::text::{Cell, csv};
 use crate::cli::wrapping::{paragraph, record, table};
@@ -17,9 +18,10 @@ pub(super) const NO_HAZARDS: &str = "The model declares no hazards. They are the
     `ARP4761::Hazards` or `MILSTD882::Hazards` on a state, a propagation or an error source.";
 const MOST_NAMES: usize = 8;
 
-pub(in crate::cli) fn run(session: &mut Session, arguments: &Worksheet) -> Outcome {
+pub(in crate::cli) fn run(session: &mut Session, safety::Fha { worksheet: arguments, draws }: &safety::Fha) -> Outcome {
     let asked = Asked::new(session, &arguments.subject, &Listing::default())?;
-    let fha = asked.answer(session, Assessment::fha, |it| &it.heading.diagnostics)?;
+    let mut fha = asked.answer(session, Assessment::fha, |it| &it.heading.diagnostics)?;
+    asked.sample(session, draws, None, &mut fha)?;
     Ok(match arguments.format {
         TableFormat::Json => asked.json_output(|source| fha.to_json(source)),
         TableFormat::Csv => Output::Bytes(to_csv(&fha)),
@@ -75,7 +77,7 @@ pub(super) fn causes(row: &HazardRow, most: usize) -> [(&'static str, String); 2
 }
 
 /// What is known of a hazard beside the fields of its record.
-fn findings(row: &HazardRow) -> [(&'static str, String); 3] {
+fn findings(row: &HazardRow) -> [(&'static str, String); 4] {
     let objective = match row.objective {
         Some(_) => format!("{} per hour ({})", figure(row.objective), row.objective_from),
         None => row.objective_from.clone(),
@@ -87,6 +89,7 @@ fn findings(row: &HazardRow) -> [(&'static str, String); 3] {
             row.probability.map(|_| bounded(row.probability, row.bounds) + " per hour").unwrap_or_default(),
         ),
         ("verdict", row.verdict.clone()),
+        ("met with probability", chance_of_meeting(row)),
     ]
 }
 
@@ -106,7 +109,15 @@ fn overview(fha: &Fha) -> String {
             row.verdict.clone(),
         ]);
     }
+    if is_sampled(fha) {
+        let chances = ["met with".into()].into_iter().chain(fha.hazards.iter().map(chance_of_meeting));
+        rows.iter_mut().zip(chances).for_each(|(row, chance)| row.insert(row.len() - 1, chance));
+    }
     table(&rows)
+}
+
+pub(super) fn is_sampled(fha: &Fha) -> bool {
+    fha.hazards.iter().any(|it| it.probability_met.is_some())
 }
 
 fn to_text(asked: &Asked, fha: &Fha) -> String {
@@ -147,7 +158,8 @@ fn to_csv(fha: &Fha) -> Vec<u8> {
         true => Cell::Text(format!("{name} (as written)")),
         false => Cell::text(*name),
     };
-    let mut rows = vec![COLUMNS.map(Cell::text).into_iter().chain(names.iter().map(title)).collect()];
+    let chance = is_sampled(fha).then(|| Cell::text("probability_met"));
+    let mut rows = vec![COLUMNS.map(Cell::text).into_iter().chain(chance).chain(names.iter().map(title)).collect()];
     for row in &fha.hazards {
         let own: [Cell; COLUMNS.len()] = [
             Cell::Count(row.number),
@@ -166,7 +178,8 @@ fn to_csv(fha: &Fha) -> Vec<u8> {
             words::list_cell(&row.unvalued),
             Cell::text(&row.property),
         ];
-        rows.push(own.into_iter().chain(names.iter().map(|name| Cell::text(field(row, name)))).collect());
+        let chance = is_sampled(fha).then_some(Cell::Number(row.probability_met));
+        rows.push(own.into_iter().chain(chance).chain(names.iter().map(|name| Cell::text(field(row, name)))).collect());
     }
     csv(rows)
 }

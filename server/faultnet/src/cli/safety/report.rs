@@ -4,6 +4,7 @@ mod figures;
 mod html;
 mod inputs;
 mod remarks;
+mod spread;
 mod tables;
 
 use faultnet_analysis::safety::{Assessment, SafetyReport};
@@ -22,9 +23,13 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src dat
 
 pub(in crate::cli) fn run(session: &mut Session, arguments: &Report) -> Outcome {
     let asked = Asked::new(session, &arguments.subject, &arguments.listing)?;
-    let report = asked.answer(session, Assessment::report, |it| &it.diagnostics)?;
+    let mut report = asked.answer(session, Assessment::report, |it| &it.diagnostics)?;
+    let has_figure =
+        arguments.subject.hazard.is_none() && report.results.as_ref().is_some_and(|it| !it.headline.figures.is_empty());
+    let question = has_figure.then(|| arguments.subject.failure.question());
+    let uncertainty = asked.sample(session, &arguments.draws, question, &mut report.fha)?;
     let inputs = Inputs::new(&session.workspace, &asked, arguments, &report.tree.heading);
-    let sections = [
+    let mut sections = vec![
         ("summary", "Summary", summary(&report, &inputs)),
         ("objectives", "Safety objectives", tables::objectives(&report.fha)),
         ("tree", "Fault tree", figures::tree(&report.tree)),
@@ -36,6 +41,9 @@ pub(in crate::cli) fn run(session: &mut Session, arguments: &Report) -> Outcome 
         ("assumptions", "Assumptions and caveats", remarks::all(&report, &asked, &session.reports, &inputs)),
         ("inputs", "Version and inputs", inputs.section()),
     ];
+    if let Some(found) = uncertainty {
+        sections.insert(sections.len() - 2, ("uncertainty", "Uncertainty of the rates", spread::section(&found)));
+    }
     session.deliver(arguments.output.as_deref(), page(&report.tree.heading.root, &sections).into_bytes())
 }
 

@@ -87,7 +87,9 @@ impl Session {
 
     /// Loads what a command on a system needs, and stops if any of it cannot be read.
     pub(in crate::cli) fn open(&mut self, system: &System) -> Result<Snapshot, Stop> {
-        self.load(&system.paths, true)?;
+        if !self.is_frozen {
+            self.load(&system.paths, true)?;
+        }
         if self.has_failed() { Err(Stop::Failed) } else { Ok(self.workspace.snapshot()) }
     }
 }

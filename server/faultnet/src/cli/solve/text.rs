@@ -1,6 +1,7 @@
 //! The results of `faultnet solve` for people: the figures that suit the model, then what to know about them.
 
 use faultnet_analysis::figures::{self, counted};
+use faultnet_analysis::study::{Ranking, short_name};
 use faultnet_analysis::{Accuracy, Figure, ModelKind, Reading, Results};
 use indexmap::IndexMap;
 
@@ -71,7 +72,44 @@ fn heading(results: &Results) -> String {
     format!("{subject}{}, iteration {} ({}{failed})\n", results.root, results.iteration, notes.join(", "))
 }
 
-fn of_one(Solved { results, notes }: &Solved) -> String {
+fn ranking(Solved { results, ranking, places, lists_all, .. }: &Solved) -> String {
+    const USUAL_ROWS: usize = 5;
+    let Some(ranking) = ranking else {
+        let could_be_ranked =
+            !lists_all && results.headline.figures.first().is_some_and(|it| it.value.is_some() && it.bounds.is_none());
+        return if could_be_ranked { "\n`--sensitivities` ranks the rates of a model of this size.\n" } else { "" }
+            .into();
+    };
+    let mut rows = vec![vec![
+        "10% more of".into(),
+        "value".into(),
+        format!("gives {}", ranking.label),
+        "elasticity".into(),
+        "at".into(),
+    ]];
+    let shown = if *lists_all { usize::MAX } else { USUAL_ROWS };
+    for (it, place) in ranking.entries.iter().zip(places).take(shown) {
+        let value = format!("{} {}", it.kind, figures::number(it.value));
+        rows.push(vec![
+            it.label.clone(),
+            value,
+            Ranking::effect(it.elasticity),
+            figures::number(it.elasticity),
+            notes::line_of(place),
+        ]);
+    }
+    let mut out = text::section(&rows);
+    if ranking.entries.len() > shown {
+        out += &format!("and {}; `--sensitivities` lists all\n", counted(ranking.entries.len() - shown, "other value"));
+    }
+    if !ranking.unresolved.is_empty() {
+        let names: Vec<String> = ranking.unresolved.iter().map(|it| short_name(it)).collect();
+        out += &format!("Rounding hides the effect of {}.\n", faultnet_model::listed(&names));
+    }
+    out
+}
+
+fn of_one(solved @ Solved { results, notes, .. }: &Solved) -> String {
     let row = |(label, [value, accuracy]): (String, [String; 2])| vec![label, value, accuracy];
     let rows: Vec<Vec<String>> = lines(results).into_iter().map(row).collect();
     let mut out = if rows.is_empty() { String::new() } else { format!("\n{}", text::table(&rows)) };
@@ -79,7 +117,8 @@ fn of_one(Solved { results, notes }: &Solved) -> String {
     if results.headline.kind == ModelKind::NotQuantified {
         return out + &notes.needed_values() + &tables::budgets(results, &notes.budgets);
     }
-    out + &tables::outlets(results)
+    out + &ranking(solved)
+        + &tables::outlets(results)
         + &tables::budgets(results, &notes.budgets)
         + &tables::components(results)
         + &tables::time_spent(results)

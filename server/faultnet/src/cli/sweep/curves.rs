@@ -1,9 +1,11 @@
-//! One measure along a sweep, with its slopes. Where it is only bounded, so are they.
+//! One measure along a sweep, with its slopes.
 
-use faultnet_analysis::{ModelKind, Reading, Results, SubjectMeasures, figures};
+use faultnet_analysis::ModelKind;
+
+use super::point::{Point, Reading};
 
 /// A measure of the system or of one component, at each value.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Curve {
     pub(super) subject: String,
     pub(super) measure: String,
@@ -11,6 +13,10 @@ pub(super) struct Curve {
     pub(super) points: Vec<f64>,
     /// Both ends are the same for an exact point.
     pub(super) intervals: Vec<[f64; 2]>,
+    /// The derivative at each point, or NaN.
+    pub(super) slopes: Vec<f64>,
+    /// Whether some of those are central differences.
+    pub(super) has_differences: bool,
 }
 
 impl Curve {
@@ -18,8 +24,8 @@ impl Curve {
         self.intervals.iter().any(|[low, high]| low < high)
     }
 
-    /// Between the neighbours of each point.
-    pub(super) fn slopes(&self, values: &[f64]) -> Vec<[f64; 2]> {
+    /// The slope between the neighbours of each point, which is all that intervals can bound.
+    pub(super) fn secants(&self, values: &[f64]) -> Vec<[f64; 2]> {
         let last = values.len() - 1;
         (0..=last).map(|it| self.slope_between(values, it.saturating_sub(1), last.min(it + 1))).collect()
     }
@@ -49,39 +55,20 @@ fn rise(from: f64, to: f64) -> f64 {
 }
 
 /// The subject's unavailability, MTTF and unreliabilities, then those of the components that have them.
-pub(super) fn curves(results: &[Results]) -> Vec<Curve> {
-    let Some(first) = results.first() else { return Vec::new() };
-    let components = first.component_measures.keys().filter(|it| Some(*it) != first.component.as_ref());
-    let mut curves = Vec::new();
-    for path in [None].into_iter().chain(components.map(Some)) {
-        let subject = path.or(first.component.as_ref()).map_or("system", String::as_str);
-        let mut add = |measure: String, key: &str, time: Option<usize>| {
-            let own = results.iter().map(|it| path.map_or(Some(&it.measures), |path| it.component_measures.get(path)));
-            let readings: Vec<Option<Reading>> = own.map(|it| reading(it?, key, time)).collect();
-            let points: Vec<f64> =
-                readings.iter().map(|it| it.and_then(|known| known.value).unwrap_or(f64::NAN)).collect();
-            let intervals = readings.iter().map(|it| it.as_ref().and_then(Reading::interval).unwrap_or([f64::NAN; 2]));
-            if points.iter().any(|it| it.is_finite()) {
-                curves.push(Curve { subject: subject.to_owned(), measure, points, intervals: intervals.collect() });
-            }
-        };
-        add("unavailability".into(), "unavailability", None);
-        if path.is_none() {
-            add("mttf".into(), "mttf", None);
+pub(super) fn curves(points: &[Point]) -> Vec<Curve> {
+    let curve = |(index, first): (usize, &Reading)| {
+        let mut curve = Curve { subject: first.subject.clone(), measure: first.measure.clone(), ..Curve::default() };
+        for reading in points.iter().filter_map(|it| it.readings.get(index)) {
+            let [value, low, high, slope] = reading.numbers();
+            curve.points.push(value);
+            curve.intervals.push([low, high]);
+            curve.slopes.push(slope);
+            curve.has_differences |= reading.is_difference;
         }
-        for (index, at) in first.measures.at.iter().enumerate() {
-            add(format!("unreliability at {}", figures::number(at.time)), "unreliability", Some(index));
-        }
-    }
-    curves
-}
-
-/// `time` is a position among the times.
-fn reading<'a>(measures: &'a SubjectMeasures, key: &str, time: Option<usize>) -> Option<Reading<'a>> {
-    match time {
-        Some(index) => measures.at.get(index)?.readings().into_iter().find(|it| it.measure == key),
-        None => measures.readings().into_iter().find(|it| it.measure == key),
-    }
+        curve
+    };
+    let all = points.first().into_iter().flat_map(|it| it.readings.iter().enumerate()).map(curve);
+    all.filter(|curve| curve.points.iter().any(|it| it.is_finite())).collect()
 }
 
 /// The curves that mean something for a model of this kind, with the leading one of each subject first.
@@ -109,10 +96,9 @@ mod tests {
     #[test]
     fn the_slope_between_intervals_is_an_interval() {
         let curve = |intervals: Vec<[f64; 2]>| Curve {
-            subject: String::new(),
-            measure: String::new(),
             points: intervals.iter().map(|[_, high]| *high).collect(),
             intervals,
+            ..Curve::default()
         };
         let bounded = curve(vec![[1.0, 2.0], [5.0, 8.0]]);
         assert_eq!(bounded.slope(&[0.0, 2.0]), [1.5, 3.5]);

@@ -5,11 +5,12 @@ use faultnet_gspn::Net;
 use super::combining::{Weights, evaluate};
 use super::{Solved, When, condition_of};
 use crate::chain::Chain;
+use crate::explored::Explored;
 use crate::linear::{Accuracy, METHODS};
 use crate::long_run::{LongRun, long_run};
 use crate::measures::{self, FirstFailure, Measures, Outages, Subject, Times};
 use crate::parts::Part;
-use crate::solution::{Explored, Point, Request};
+use crate::solution::{Point, Request};
 use crate::{Control, Failure, Progress};
 
 /// The whole joint chain is what solving in parts avoids, so it is built only up to this size.
@@ -126,7 +127,7 @@ impl PartSolver<'_> {
             let sets: Vec<Vec<bool>> = (0..solved.representatives.len())
                 .map(|class| solved.class_of.iter().map(|&it| it == class).collect())
                 .collect();
-            by_part.push(measures::distributions_at(chain, long_run, &sets, times, self.control)?);
+            by_part.push(measures::distributions_at(chain, Some(long_run), &sets, times, self.control)?);
         }
         let at = |time: usize| {
             let weights: Vec<Weights> = by_part

@@ -47,7 +47,7 @@ fn names(paths: &[&Path], asked: &Asked) -> BTreeMap<PathBuf, String> {
 }
 
 /// All that can change the report. The root, the iteration and the time are given as they were resolved.
-fn options(Report { subject, listing, .. }: &Report, heading: &Heading) -> Vec<String> {
+fn options(Report { subject, listing, draws, .. }: &Report, heading: &Heading) -> Vec<String> {
     let mut all = vec![format!("--root {}", heading.root), format!("--iteration {}", heading.iteration)];
     all.extend(heading.time.map(|it| format!("--time {it}")));
     all.extend(subject.system.set.iter().map(|it| format!("--set {it}")));
@@ -58,6 +58,7 @@ fn options(Report { subject, listing, .. }: &Report, heading: &Heading) -> Vec<S
     all.extend(subject.tolerance.map(|it| format!("--tolerance {it:e}")));
     all.extend(listing.order.map(|it| format!("--order {it}")));
     all.extend(listing.top.map(|it| format!("--top {it}")));
+    all.extend(draws.options());
     all
 }
 

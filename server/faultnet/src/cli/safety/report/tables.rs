@@ -5,6 +5,7 @@ use faultnet_analysis::safety::{CutSets, FailureMode, Fha, Fmea, HazardRow};
 use super::html::{Cell, paragraph, table};
 use crate::cli::safety::words::{self, bounded, figure};
 use crate::cli::safety::{cut_sets, fha, fmea};
+use crate::cli::sampling::chance_of_meeting;
 
 fn verdict(row: &HazardRow) -> Cell {
     let class = match row.met {
@@ -31,7 +32,10 @@ pub(super) fn objectives(found: &Fha) -> String {
             Cell::text(row.severity.as_deref().unwrap_or_default()),
             Cell::number(figure(row.objective)),
             Cell::number(bounded(row.probability, row.bounds)),
-            verdict(row),
+            match chance_of_meeting(row) {
+                chance if chance.is_empty() => verdict(row),
+                chance => verdict(row).with_note(&format!("with uncertain rates, met with probability {chance}")),
+            },
             Cell::lines(causes.map(|(kind, names)| format!("{kind}: {names}"))),
         ]
     };
