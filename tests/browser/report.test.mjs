@@ -170,6 +170,34 @@ test("words, tree and plot can be read in light and in dark, and paper is always
   }
 });
 
+test("uncertain rates add a section, whose charts can be read in light and in dark", async () => {
+  const { page, trouble } = await open("uncertain", "examples/brakes", "--error-factor", "3");
+  const charts = page.locator("section#uncertainty svg");
+  assert.equal(await charts.count(), 2);
+  assert.ok((await charts.first().locator("rect").count()) > 10, "the histogram has bars");
+  assert.match(await charts.last().textContent(), /miscomputes/);
+  const cutOff = await charts.locator("text").evaluateAll((all) =>
+    all.flatMap((text) => {
+      const [inner, outer] = [text, text.ownerSVGElement].map((it) => it.getBoundingClientRect());
+      return inner.left < outer.left - 1 || inner.right > outer.right + 1 ? [text.textContent] : [];
+    }),
+  );
+  assert.deepEqual(cutOff, []);
+  for (const colorScheme of ["light", "dark"]) {
+    await page.emulateMedia({ colorScheme });
+    const paper = await style(page, "body", "backgroundColor");
+    assert.ok(contrast(paper, await style(page, "#uncertainty svg text", "fill")) >= 4.5, `words in ${colorScheme}`);
+    assert.ok(contrast(paper, await style(page, "#uncertainty svg rect", "fill")) >= 3, `bars in ${colorScheme}`);
+    if (process.env.SCREENSHOTS) {
+      const path = join(process.env.SCREENSHOTS, `report-uncertainty-${colorScheme}.png`);
+      await page.locator("#uncertainty").screenshot({ path });
+    }
+  }
+  await page.setViewportSize({ width: 420, height: 800 });
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), "it scrolls sideways");
+  assert.deepEqual(trouble, []);
+});
+
 test("the model's words stay text", async () => {
   const { page, trouble } = await open("cooling", "tests/browser/cooling.aadl", "--time", "10");
   const cells = await page.locator("#fha td").allTextContents();

@@ -64,6 +64,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerCommand("faultnet.showCutSets", () => show("cutSets")),
     vscode.commands.registerCommand("faultnet.showFmea", () => show("fmea")),
     vscode.commands.registerCommand("faultnet.showFha", () => show("fha")),
+    vscode.commands.registerCommand("faultnet.showUncertainty", () => show("uncertainty")),
     vscode.commands.registerCommand("faultnet.simulate", () => show("simulation")),
     vscode.commands.registerCommand("faultnet.restartServer", restart),
     vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("faultnet.server") && restart()),

@@ -13,7 +13,7 @@ export interface Requests extends SafetyRequests {
   "faultnet/simulate": Estimate;
 }
 
-export type SafetyView = "tree" | "cutSets" | "fmea" | "fha";
+export type SafetyView = "tree" | "cutSets" | "fmea" | "fha" | "uncertainty";
 export type View = "net" | "blocks" | "measures" | "simulation" | SafetyView;
 
 export type ToWebview =

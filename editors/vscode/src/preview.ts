@@ -57,7 +57,8 @@ export class Preview implements vscode.Disposable {
     panel.webview.html = `<!DOCTYPE html><html lang="en"><head><meta charset="UTF-8">
       <meta http-equiv="Content-Security-Policy" content="${policy}">
       <link rel="stylesheet" href="${address("style.css")}">
-      <link rel="stylesheet" href="${address("safety.css")}"></head>
+      <link rel="stylesheet" href="${address("safety.css")}">
+      <link rel="stylesheet" href="${address("uncertainty.css")}"></head>
       <body><script nonce="${nonce}" src="${address("webview.js")}"></script></body></html>`;
     panel.webview.onDidReceiveMessage((message: FromWebview) => this.receive(message));
     panel.onDidDispose(() => {

@@ -138,6 +138,7 @@ export interface SolvedIteration {
 
 export interface Sensitivity {
   name: string;
+  label: string;
   value: number;
   is_probability: boolean;
   elasticity: number;

@@ -1,6 +1,7 @@
 // The answers behind the fault tree, the cut sets, the FMEA and the FHA (docs/protocol.md).
 
 import type { Caveat, Message, Net, Source, Trace } from "./protocol";
+import type { Certainty, Uncertainty } from "./uncertainty-protocol";
 
 /** What stands at the top of a tree. With no key, it is the failure of the system. */
 export interface Top {
@@ -114,6 +115,8 @@ export interface Hazard extends Probability {
   objective: number | null;
   objective_from: string;
   met: boolean | null;
+  /** The probability that the objective is met, if some rate is uncertain. */
+  probability_met?: number | null;
   missed: boolean;
   verdict: string;
   single_points: string[];
@@ -128,5 +131,6 @@ export interface SafetyRequests {
   "faultnet/cutSets": CutSets;
   "faultnet/fmea": Heading & { modes: FailureMode[] };
   "faultnet/fha": Heading & { hazards: Hazard[] };
+  "faultnet/uncertainty": Uncertainty | Certainty;
   "faultnet/playCutSet": Assessed & { net: Net; trace: Trace };
 }

@@ -71,3 +71,8 @@ export function table(head: Child[], rows: Child[][]): HTMLTableElement {
     html("tbody", {}, ...rows.map((cells) => row("td", cells))),
   );
 }
+
+/** The server's messages put names in backticks. */
+export function withCode(text: string): Child[] {
+  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 0 ? part : html("code", {}, part)));
+}

@@ -14,6 +14,7 @@ const SAFETY_TABS: [SafetyView, string][] = [
   ["cutSets", "Cut sets"],
   ["fmea", "FMEA"],
   ["fha", "FHA"],
+  ["uncertainty", "Uncertainty"],
 ];
 const TABS: [View, string][] = [
   ["net", "Net"],
@@ -53,8 +54,8 @@ function isSafety(name: View | undefined): name is SafetyView {
 function newSafetyViews(): SafetyViews {
   return new SafetyViews(choose, (answer, hasPicture) => {
     showErrors(answer && "errors" in answer ? answer.errors : undefined, hasPicture);
-    if (answer && !("errors" in answer)) {
-      listed = answer;
+    if (answer && !("errors" in answer) && answer.iterations && answer.iteration !== undefined) {
+      listed = { iteration: answer.iteration, iterations: answer.iterations };
       renderHeader();
     }
   });
@@ -82,7 +83,7 @@ function renderHeader(): void {
     ...(listed?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)),
   );
   iterations.value = String(listed?.iteration);
-  iterations.hidden = !listed;
+  iterations.hidden = (listed?.iterations.length ?? 0) < 2;
 }
 
 function render(): void {

@@ -1,14 +1,15 @@
 // The measures of all iterations, and what moves those of the chosen one.
 
 import type { Headline, Message, Results, Sensitivity, SolvedIteration, Target } from "../src/protocol";
-import { button, type Child, fill, html, table } from "./dom";
-import { number } from "./figures";
+import { button, type Child, fill, html, table, withCode } from "./dom";
+import { number, shortened } from "./figures";
 import { Channel, isOverBudget, linked } from "./host";
 import { plot, type Series } from "./plot";
 import { details, figureCells, labelsOf } from "./result-tables";
 
 const SWEEP_POINTS = 13;
 const MOST_CURVES = 10;
+const MOST_RANKED = 60;
 
 function notes(title: string, messages: Message[]): Child[] {
   return messages.length === 0
@@ -88,7 +89,9 @@ export class MeasuresView {
     fill(
       this.summary,
       table(["iteration", ...labels, "states", ""], iterations.map(row)),
-      ...(chosen?.results?.headline.caveats ?? []).map((it) => html("p", { class: "warning" }, it.message)),
+      ...(chosen?.results?.headline.caveats ?? []).map((it) =>
+        html("p", { class: "warning" }, ...withCode(it.message)),
+      ),
       ...notes(
         `Findings in iteration ${chosen?.number ?? ""}`,
         chosen?.findings.filter(
@@ -113,9 +116,11 @@ export class MeasuresView {
     }
     const longRun = kind === "repairable" ? "unavailability" : "probability of failure";
     const measure = answer.measure === "mttf" ? "MTTF" : longRun;
-    const largest = Math.max(...answer.ranking.map(({ elasticity }) => Math.abs(elasticity)), 1e-9);
+    const ranked = answer.ranking.slice(0, MOST_RANKED);
+    const more = answer.ranking.length - ranked.length;
+    const largest = Math.max(...ranked.map(({ elasticity }) => Math.abs(elasticity)), 1e-9);
     const row = (it: Sensitivity): Child[] => [
-      linked({ message: it.name.length > 60 ? `${it.name.slice(0, 60)}…` : it.name, source: it.source }),
+      linked({ message: shortened(it.label, 60), source: it.source }),
       number(it.value),
       `${it.elasticity < -0.0005 ? "−" : "+"}${Math.abs(it.elasticity).toFixed(3)} %`,
       html("meter", { value: Math.abs(it.elasticity) / largest }),
@@ -124,7 +129,8 @@ export class MeasuresView {
     fill(
       this.ranking,
       html("h3", {}, `What moves the ${measure} of iteration ${iteration}`),
-      table(["Rate or probability", "Value", "Effect of +1 %", "", ""], answer.ranking.map(row)),
+      table(["Rate or probability", "Value", "Effect of +1 %", "", ""], ranked.map(row)),
+      more > 0 && html("p", {}, `and ${more.toLocaleString("en")} more`),
     );
     const first = answer.ranking.find(({ name }) => name === this.varied) ?? answer.ranking[0];
     if (first) {
@@ -173,7 +179,11 @@ export class MeasuresView {
     });
     fill(
       this.curve,
-      plot(series, { title: varied.name.slice(0, 70), isLogarithmic: true }, { title: measure, isLogarithmic: true }),
+      plot(
+        series,
+        { title: shortened(varied.label, 70), isLogarithmic: true },
+        { title: measure, isLogarithmic: true },
+      ),
     );
   }
 }

@@ -1,8 +1,9 @@
 // What every view of the assessment has: its request, the offer of the project's limits, caveats and findings.
 
+import type { SafetyView } from "../../src/messages";
 import type { Answer, Message, Target } from "../../src/protocol";
-import type { Assessed, Heading, Probability, SafetyRequests, TopProbability } from "../../src/safety-protocol";
-import { button, type Child, fill, html, keepingFocus } from "../dom";
+import type { Heading, Probability, SafetyRequests, TopProbability } from "../../src/safety-protocol";
+import { button, type Child, fill, html, keepingFocus, withCode } from "../dom";
 import { counted, number } from "../figures";
 import { Channel, isOverBudget, linked } from "../host";
 import { isSystemFailure, keyOfTop, type Session } from "./session";
@@ -17,7 +18,7 @@ export function probabilityText({ probability, bounds }: Probability): string {
 
 /** The top in words, with its figure if it has one. */
 export function topLine(answer: Heading | TopProbability): Child[] {
-  const figure = "measure" in answer && answer.probability !== null && `${answer.measure} ${probabilityText(answer)}`;
+  const figure = "measure" in answer && answer.probability !== null && `${answer.measure}: ${probabilityText(answer)}`;
   return [html("strong", {}, `Top: ${answer.top}`), figure && html("span", { class: "figure" }, figure)];
 }
 
@@ -42,13 +43,14 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
   constructor(
     method: M,
     protected readonly session: Session,
-    name: "tree" | "cutSets" | "fmea" | "fha" | "play",
+    name: SafetyView | "play",
   ) {
     this.channel = new Channel(method);
     this.back = button("Back to the system's failure", () => session.openTop({}, name === "play" ? "cutSets" : name), {
       class: "link",
     });
-    const heading = html("div", { class: "row heading" }, this.title, name !== "fha" && this.back, this.status);
+    const hasTop = name !== "fha" && name !== "uncertainty";
+    const heading = html("div", { class: "row heading" }, this.title, hasTop && this.back, this.status);
     this.element = html("section", { class: `assessed ${name}`, tabindex: -1 }, heading, this.notes, this.body);
     // An element that leaves the page forgets how far it was scrolled.
     this.element.addEventListener(
@@ -75,7 +77,8 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
 
   /** Whether the project's limits might give more than this answer has. */
   protected isPartial(answer: SafetyRequests[M]): boolean {
-    return [...answer.findings, ...("caveats" in answer ? answer.caveats : [])].some(isOverBudget);
+    const { findings = [], caveats = [] }: Partial<Heading> = answer;
+    return [...findings, ...caveats].some(isOverBudget);
   }
 
   /** Going past the budget holds for one answer only, so that later edits stay cheap. It is kept until the next. */
@@ -121,12 +124,12 @@ export abstract class AssessedView<M extends keyof SafetyRequests> {
   }
 
   private accept(answer: SafetyRequests[M], target: Target, unlimited: boolean): void {
-    const { findings, caveats = [] }: Assessed & Partial<Heading> = answer;
+    const { findings = [], caveats = [] }: Partial<Heading> = answer;
     this.hasPicture = true;
     this.element.classList.remove("empty");
     this.session.answered(answer, true);
     this.offerLimits(!unlimited && this.isPartial(answer));
-    fill(this.caveats, ...caveats.map((it) => html("p", { class: "warning" }, it.message)));
+    fill(this.caveats, ...caveats.map((it) => html("p", { class: "warning" }, ...withCode(it.message))));
     this.listFindings(findings);
     this.render(answer, target);
   }

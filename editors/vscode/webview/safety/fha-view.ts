@@ -2,7 +2,7 @@
 
 import type { Hazard, SafetyRequests } from "../../src/safety-protocol";
 import { fill, html } from "../dom";
-import { counted, number } from "../figures";
+import { counted, number, percent } from "../figures";
 import { linked } from "../host";
 import { AssessedView, probabilityText } from "./assessed-view";
 import type { Session } from "./session";
@@ -26,9 +26,16 @@ function titleCell(hazard: Hazard): HTMLElement {
     "span",
     {},
     linked({ message: titleOf(hazard), source: hazard.source }),
-    html("div", { class: "where" }, hazard.component),
+    html("div", { class: "where" }, hazard.component && `in ${hazard.component}`),
   );
 }
+
+const PROBABILITY_MET: Column<Hazard> = {
+  title: "P(met)",
+  hint: "The probability that the objective is met, given the spread of the rates",
+  value: (it) => (typeof it.probability_met === "number" ? percent(it.probability_met) : null),
+  rank: (it) => it.probability_met ?? null,
+};
 
 const COLUMNS: Column<Hazard>[] = [
   { title: "No.", value: (it) => it.number },
@@ -43,6 +50,7 @@ const COLUMNS: Column<Hazard>[] = [
     cell: (it) => html("span", { class: it.missed ? "missed" : it.met ? "met" : undefined }, it.verdict),
     rank: (it) => (it.missed ? 0 : it.met ? 2 : 1),
   },
+  PROBABILITY_MET,
   { title: "Component", value: (it) => it.component || "system" },
   { title: "Element", value: (it) => it.element },
   { title: "Likelihood", value: (it) => it.likelihood },
@@ -116,6 +124,8 @@ export class FhaView extends AssessedView<"faultnet/fha"> {
         ? "A click on a row opens its fault tree."
         : "Hazards are the records of EMV2::Hazards, ARP4761::Hazards and MILSTD882::Hazards.",
     );
-    this.table.show([...COLUMNS, ...fieldColumns(hazards)], hazards);
+    const isUncertain = hazards.some((it) => PROBABILITY_MET.value(it) !== null);
+    const columns = COLUMNS.filter((it) => it !== PROBABILITY_MET || isUncertain);
+    this.table.show([...columns, ...fieldColumns(hazards)], hazards);
   }
 }

@@ -17,7 +17,7 @@ export interface Session {
   /** Opens the token game on a cut set, or leaves it. */
   play(events: string[] | undefined): void;
   /** Tells the preview whether the model has errors, and whether an older picture is still shown. */
-  answered(answer: Answer<Assessed> | undefined, hasPicture: boolean): void;
+  answered(answer: Answer<Partial<Assessed>> | undefined, hasPicture: boolean): void;
 }
 
 export function isSystemFailure({ component, failed, hazard }: Top): boolean {

@@ -4,6 +4,7 @@ import type { SafetyView } from "../../src/messages";
 import type { Target } from "../../src/protocol";
 import type { Top } from "../../src/safety-protocol";
 import { fill, html } from "../dom";
+import { UncertaintyView } from "../uncertainty/view";
 import { CutSetsView } from "./cut-sets-view";
 import { FhaView } from "./fha-view";
 import { FmeaView } from "./fmea-view";
@@ -22,6 +23,7 @@ export class SafetyViews implements Session {
     cutSets: new CutSetsView(this),
     fmea: new FmeaView(this),
     fha: new FhaView(this),
+    uncertainty: new UncertaintyView(this),
     play: new PlayView(this),
   };
 
