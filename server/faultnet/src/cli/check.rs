@@ -1,5 +1,7 @@
 //! `faultnet check`
 
+use std::io::Write;
+
 use faultnet_analysis::safety::Assessment;
 use faultnet_analysis::{Checked, Evaluation, Snapshot, file_findings};
 use faultnet_model::diagnostics::{Diagnostic, Severity};
@@ -7,14 +9,21 @@ use faultnet_model::{Root, syntax_diagnostics};
 
 use super::arguments::{Check, CheckFormat};
 use super::outcome::{Outcome, Output};
-use super::progress;
 use super::report::{self, Report};
 use super::session::Session;
+use super::{progress, sarif};
 use crate::project::stale_names;
 
 pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
     session.denies_warnings = arguments.deny.is_some();
-    session.load(&arguments.paths, !arguments.syntax_only)?;
+    let first_path = arguments.paths.first().cloned().unwrap_or_default();
+    if let Err(stop) = session.load(&arguments.paths, !arguments.syntax_only) {
+        if arguments.format == CheckFormat::Sarif {
+            // A stop carries no output, but whoever asked for a log expects one. Its reasons also go to stderr.
+            _ = std::io::stdout().write_all(sarif::log(&session.reports, &first_path, false).as_bytes());
+        }
+        return Err(stop);
+    }
     let (snapshot, files) = (session.workspace.snapshot(), session.files.clone());
     let db = snapshot.db();
     if arguments.syntax_only {
@@ -46,7 +55,10 @@ pub(super) fn run(session: &mut Session, arguments: &Check) -> Outcome {
     }
     Ok(match arguments.format {
         CheckFormat::Json => Output::Json(Default::default()),
-        CheckFormat::Sarif => Output::text(format!("{:#}\n", super::sarif::log(session.unprinted()))),
+        CheckFormat::Sarif => {
+            let fallback = files.first().map_or(first_path.as_path(), |file| file.path(db));
+            Output::text(sarif::log(session.unprinted(), fallback, true))
+        }
         CheckFormat::Text => {
             let count = |severity| session.reports.iter().filter(|it| it.severity == severity).count();
             let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

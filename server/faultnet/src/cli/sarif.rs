@@ -1,37 +1,73 @@
-//! Findings in SARIF 2.1.0, for code scanning.
+//! Findings in SARIF 2.1.0, with what GitHub's code scanning requires and within its limits.
 
-use faultnet_model::diagnostics::{CODES, Severity};
+mod message;
+mod rules;
+mod sources;
+
+use std::path::Path;
+
+use message::{escaped, level};
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::Url;
+use sources::{Region, Sources};
 
-use super::report::{Place, Report};
+use super::report::Report;
 
-fn level(severity: Severity) -> &'static str {
-    if severity == Severity::Info { "note" } else { severity.name() }
+/// GitHub refuses a whole log that has more.
+const MOST_RESULTS: usize = 25_000;
+const MOST_LOCATIONS: usize = 1_000;
+
+/// GitHub shows only results in a file. So a finding that has none stands at its first related place that is in one, or
+/// at the start of `fallback`.
+fn primary<'a>(report: &'a Report, fallback: &'a Path) -> Region<'a> {
+    let places = report.place.iter().chain(report.related.iter().map(|(place, _)| place));
+    places.map(Region::of).find(|it| !it.is_built_in).unwrap_or(Region::start_of(fallback))
 }
 
-/// A file below the working folder has a relative address.
-fn location(place: &Place) -> Value {
-    let file = Url::from_file_path(crate::project::normalised(place.file.as_ref())).ok();
-    let here = std::env::current_dir()
-        .ok()
-        .and_then(|it| Url::from_directory_path(it).ok())
-        .filter(|_| std::path::Path::new(&place.file).is_relative());
-    let uri = file.map(|file| here.and_then(|here| here.make_relative(&file)).unwrap_or(file.into()));
-    let region = json!({"startLine": place.start.0, "startColumn": place.start.1, "endLine": place.end.0, "endColumn": place.end.1});
-    json!({"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}})
+fn result(sources: &Sources, report: &Report, region: Region, fingerprint: &str) -> Value {
+    let moved = report.place.iter().filter(|it| Region::of(it).is_built_in);
+    let related = (moved.map(|it| (it, "the finding is here, in a library that is built in")))
+        .chain(report.related.iter().map(|(place, text)| (place, text.as_str())))
+        .take(MOST_LOCATIONS - 1)
+        .enumerate()
+        .map(|(id, (place, text))| {
+            let location = sources.physical_location(Region::of(place));
+            json!({"id": id, "physicalLocation": location, "message": {"text": escaped(text)}})
+        });
+    json!({
+        "ruleId": report.code, "level": level(report.severity), "message": {"text": escaped(&report.message)},
+        "locations": [{"physicalLocation": sources.physical_location(region)}],
+        "partialFingerprints": {"primaryLocationLineHash": fingerprint},
+        "relatedLocations": related.collect::<Value>(),
+    })
 }
 
-pub(super) fn log(reports: &[Report]) -> Value {
-    let rules = CODES.iter().map(|code| json!({"id": code.name, "fullDescription": {"text": code.explanation}, "defaultConfiguration": {"level": level(code.severity)}}));
-    let result = |report: &Report| {
-        let related = report.related.iter().enumerate().map(|(id, (place, text))| json!({"id": id, "physicalLocation": location(place)["physicalLocation"], "message": {"text": text}}));
-        json!({
-            "ruleId": report.code, "level": level(report.severity), "message": {"text": report.message},
-            "locations": report.place.iter().map(location).collect::<Value>(), "relatedLocations": related.collect::<Value>(),
-        })
-    };
-    let driver = json!({"name": "faultnet", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()});
-    let run = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": reports.iter().map(result).collect::<Value>()});
-    json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]})
+/// The most severe, if there are too many, in the order of the reports.
+fn results(reports: &[Report], fallback: &Path) -> Value {
+    let regions: Vec<Region> = reports.iter().map(|it| primary(it, fallback)).collect();
+    let (mut sources, mut fingerprints) = (Sources::new(), vec![String::new(); reports.len()]);
+    let mut order: Vec<usize> = (0..reports.len()).collect();
+    order.sort_by_key(|&index| (regions[index], &reports[index].message));
+    for &index in &order {
+        fingerprints[index] = sources.fingerprint(reports[index].code, regions[index]);
+    }
+    order.sort_by_key(|&index| (reports[index].severity, index));
+    order.truncate(MOST_RESULTS);
+    order.sort_unstable();
+    order.into_iter().map(|index| result(&sources, &reports[index], regions[index], &fingerprints[index])).collect()
+}
+
+/// `has_run` is false if the command stopped before it checked anything.
+pub(super) fn log(reports: &[Report], fallback: &Path, has_run: bool) -> String {
+    let mut invocation = json!({"executionSuccessful": has_run});
+    if reports.len() > MOST_RESULTS {
+        let text = format!("Only the {MOST_RESULTS} most severe of {} findings are listed.", reports.len());
+        invocation["toolExecutionNotifications"] = json!([{"level": "warning", "message": {"text": text}}]);
+    }
+    let driver = json!({"name": "faultnet", "version": env!("CARGO_PKG_VERSION"), "rules": rules::all()});
+    let run = json!({
+        "tool": {"driver": driver}, "invocations": [invocation], "columnKind": "unicodeCodePoints",
+        "results": results(reports, fallback),
+    });
+    let log = json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]});
+    format!("{log:#}\n")
 }
