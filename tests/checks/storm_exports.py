@@ -1,6 +1,5 @@
 """Storm solves the exports of the cases, the patterns and the examples, and must agree with faultnet."""
 import math
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -8,13 +7,12 @@ from pathlib import Path
 import stormpy
 import stormpy.gspn
 
+import export_models
 from product import REPOSITORY, as_json, run
 
 ENDINGS = {"pnpro": "pnpro", "storm-pnml": "pnml", "prism": "prism", "drn": "drn"}
 # Storm aims at 1e-6 on each side of its estimate.
 TOLERANCE = 2e-6
-VALUES = dict(replica_failure=0.01, replica_repair=0.1, decider_failure=0.002, decider_repair=0.5, coverage=0.9,
-              machine_failure=0.01, machine_repair=0.1)
 
 
 def storm(path: Path) -> float:
@@ -41,17 +39,8 @@ def storm(path: Path) -> float:
 def systems(folder: Path) -> list[list[object]]:
     # Storm's iteration is far too slow on `stiff`, and `endless_instant` has no chain.
     cases = [it for it in sorted(REPOSITORY.glob("tests/cases/*.aadl")) if it.stem not in ("stiff", "endless_instant")]
-    others = [REPOSITORY / "examples/computer", REPOSITORY / "tests/checks/twin_events.aadl"]
-    found: list[list[object]] = [[it] for it in cases + others]
-    for library in sorted(REPOSITORY.glob("server/hir/src/builtin/*_Patterns.aadl")):
-        pattern = r"^  system implementation (Modular_Redundancy|Standby|Active_Redundancy|Shared_Crew)\.(\w+)"
-        for kind, name in re.findall(pattern, library.read_text(), re.M):
-            model = folder / f"{kind}.{name}.aadl"
-            model.write_text(f"package P public with {library.stem}; system Top extends {library.stem}::{kind} end Top; "
-                             f"system implementation Top.impl extends {library.stem}::{kind}.{name} end Top.impl; end P;")
-            missing = str(as_json("solve", model)["diagnostics"])
-            found.append([model, *(f"--set={key}={value}" for key, value in VALUES.items() if f"`{key}`" in missing)])
-    return found
+    others = [it.arguments for it in (*export_models.own(), *export_models.patterns(folder))]
+    return [*([it] for it in cases), [REPOSITORY / "examples/computer"], *others]
 
 
 def main() -> bool:
