@@ -3,36 +3,12 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { AIR_TRAFFIC, assertReadable, boxTitle, camera, CENTRE, COMPUTER, having, LIBRARY } from "./diagram.mjs";
+import { node, sees, showNet, showPreview } from "./diagram.mjs";
 import { addLineAfter, button, code, gone, page, preview, says, scenario, THEMES } from "./scenario.mjs";
 import { eventually } from "./workbench.mjs";
 
-const COMPUTER = ["computer/computer.aadl", "system implementation"];
-const LIBRARY = "computer/errors.aadl";
-const AIR_TRAFFIC = ["air-traffic/air_traffic.aadl", "system implementation Centre.configuration1_ft1 "];
 const REACTION = "app.job: Ok -[in Corruption]-> Erroneous from cpu";
-
-const exactly = (text) => new RegExp(`^${text.replace(/[[\]().]/g, "\\$&")}$`);
-const node = (name) =>
-  preview.locator(".canvas .node").filter({ has: preview.locator("title", { hasText: exactly(name) }) });
-const having = (name, className) => node(name).and(preview.locator(`.${className}`));
-const names = async (selector) => (await preview.locator(`.canvas ${selector} > title`).allTextContents()).sort();
-const sees = (selector, expected) => eventually(async () => assert.deepEqual(await names(selector), expected));
-const camera = () => preview.locator(".canvas > g").getAttribute("transform");
-
-async function showPreview([path, text], root) {
-  await code.open(path, text);
-  await code.command("faultnet: Show GSPN Preview");
-  if (root) {
-    await code.choose(root);
-  }
-  await preview.locator(".canvas .node").first().waitFor();
-}
-
-/** Checks how high the picture's 12-pixel text is on the screen. */
-async function assertReadable() {
-  const size = 12 * Number(/scale\((.*)\)/.exec(await camera())[1]);
-  assert.ok(size >= 7, `the text is ${size} pixels high`);
-}
 
 scenario("a self-loop in propagation is an error as soon as it is typed", async () => {
   await addLineAfter(LIBRARY, "Ok -[in Corruption]", "Failed -[in Corruption]-> Failed;");
@@ -95,7 +71,7 @@ scenario("the code action writes the nets and shows the last", async () => {
 });
 
 scenario("the preview follows unsaved edits, and is stale while the text has errors", async () => {
-  await showPreview(COMPUTER);
+  await showNet(COMPUTER);
   await button("+").click();
   const position = await camera();
   const added = node("cpu: Glitching -[Breakdown]-> Failed");
@@ -116,7 +92,7 @@ scenario("the preview follows unsaved edits, and is stale while the text has err
 });
 
 scenario("the selector shows an iteration, with what it adds", async () => {
-  await showPreview(COMPUTER);
+  await showNet(COMPUTER);
   const selector = preview.getByLabel("Iteration", { exact: true });
   await says(selector.locator("option"), /^1\. .*\n2\. glitches reach the software$/);
   await having(REACTION, "added").waitFor();
@@ -130,7 +106,7 @@ scenario("the selector shows an iteration, with what it adds", async () => {
 });
 
 scenario("a click on the net goes to the source, and the cursor lights up the net", async () => {
-  await showPreview(COMPUTER);
+  await showNet(COMPUTER);
   await node("cpu.Glitching").click();
   const expected = { path: LIBRARY, line: "Glitching, Failed: error state;" };
   await eventually(async () => assert.deepEqual(await code.cursor(), expected));
@@ -142,8 +118,8 @@ scenario("a click on the net goes to the source, and the cursor lights up the ne
 });
 
 scenario("subnets collapse, bookkeeping shows on request, and search finds", async () => {
-  await showPreview(COMPUTER);
-  await preview.locator(".box > .title", { hasText: "− cpu" }).click();
+  await showNet(COMPUTER);
+  await boxTitle("cpu").click();
   await node("cpu.Ok").waitFor(gone);
   await having("cpu", "block").click();
   await node("cpu.Ok").waitFor();
@@ -161,7 +137,7 @@ scenario("subnets collapse, bookkeeping shows on request, and search finds", asy
 });
 
 scenario("the picture is saved as SVG", async () => {
-  await showPreview(COMPUTER);
+  await showNet(COMPUTER);
   await button("Save SVG").click();
   const input = page.locator(".quick-input-box input");
   await eventually(async () => assert.match(await input.inputValue(), /Computer\.impl\.net-2\.svg$/));
@@ -187,7 +163,7 @@ scenario("the measures view has the table, R(t), the ranking and a sweep", async
 });
 
 scenario("the token game fires, undoes and restarts", async () => {
-  await showPreview(COMPUTER);
+  await showNet(COMPUTER);
   await button("Token game").click();
   await sees(".enabled", [
     "app.job: Ok -[Bug]-> Erroneous",
@@ -205,41 +181,41 @@ scenario("the token game fires, undoes and restarts", async () => {
 });
 
 scenario("the token game replays a race", async () => {
-  await showPreview(["race/race.aadl", "system implementation"]);
+  await showNet(["race/race.aadl", "system implementation"]);
   await button("Token game").click();
   await preview.locator(".game .replay").click();
-  for (const step of [/Surge/, /out Open/, /out Shut/]) {
+  for (const step of [/Surge/, /sends Open/, /sends Shut/]) {
     await button("Next step").click();
     await says(preview.locator(".history li").last(), step);
   }
-  await says(preview.locator(".game .rival"), /^valve: .*in Open.*\nvalve: .*in Shut.*$/);
+  await says(preview.locator(".game .rival"), /^valve .*Open from supply.*\nvalve .*Shut from supply.*$/);
   await code.screenshot("race");
-  await preview.locator(".game .rival", { hasText: "in Shut" }).click();
+  await preview.locator(".game .rival", { hasText: "Shut from supply" }).click();
   await having("valve.Failed", "marked").waitFor();
 });
 
-scenario("a large net opens as blocks, and a block opens its subnet", async () => {
-  await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
-  assert.equal(await button("Dependencies").getAttribute("aria-pressed"), "true");
+scenario("a block of the dependency diagram opens its subnet", async () => {
+  await showPreview(AIR_TRAFFIC, CENTRE);
+  await button("Dependencies").click();
+  await preview.locator(".canvas .dependency").first().waitFor();
   await having("repairman", "added").waitFor();
   await sees(".place", []);
   await assertReadable();
   await having("FP.r1", "block").click();
   await node("FP.r1.Ok").waitFor();
-  assert.equal(await button("Net").getAttribute("aria-pressed"), "true");
   assert.equal(await node("lan.Ok").count(), 0);
   await assertReadable();
   await button("Dependencies").click();
   await node("Corruption, Halted, Ready: cpu1 → FP.r1").click();
   await node("cpu1.Glitching").waitFor();
   await assertReadable();
-  await button("Show the whole net").click();
+  await button("Net").click();
   await node("RD.r2.Ok").waitFor();
   await code.screenshot("air-traffic-whole-net");
 });
 
 scenario("a large model is not solved unasked", async () => {
-  await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
+  await showPreview(AIR_TRAFFIC, CENTRE);
   await button("Measures").click();
   await button("Solve anyway").waitFor();
   await says(preview.locator(".measures tbody tr"), /^10\. .*over budget/m);
@@ -257,8 +233,7 @@ scenario("after a restart of the server, the lens gives the availability and ope
 });
 
 scenario("an EMV2 system has a preview", async () => {
-  await showPreview(["pumps/pumps.aadl", "system implementation"]);
-  await button("Net").click();
+  await showNet(["pumps/pumps.aadl", "system implementation"]);
   await node("a.Unpowered").waitFor();
   await code.screenshot("pumps-net");
 });
@@ -275,7 +250,7 @@ scenario("a SLIM model is simulated, and the estimate converges", async () => {
 
 for (const [theme, kind] of THEMES) {
   scenario(`the views follow the ${kind} theme`, async () => {
-    await showPreview(COMPUTER);
+    await showNet(COMPUTER);
     await code.theme(theme, kind);
     const brightness = (locator, property) =>
       locator.evaluate((element, name) => Number(/\d+/.exec(getComputedStyle(element)[name])), property);
@@ -296,12 +271,12 @@ for (const [theme, kind] of THEMES) {
     await preview.locator(".sweep .plot").waitFor();
     await code.screenshot(`computer-measures-${kind}`);
 
-    await showPreview(AIR_TRAFFIC, "Air_Traffic::Centre.configuration1_ft1");
+    await showPreview(AIR_TRAFFIC, CENTRE);
     await having("repairman", "block").waitFor();
     await code.open(AIR_TRAFFIC[0], "Guard_In");
     await preview.locator(".canvas .lit").first().waitFor();
-    await code.screenshot(`air-traffic-blocks-${kind}`);
-    await node("Corruption, Halted, Ready: cpu1 → FP.r1").click();
+    await code.screenshot(`air-traffic-architecture-${kind}`);
+    await node("FP.r1").click();
     await node("FP.r1.Ok").waitFor();
     assert.equal(await preview.locator(".game").count(), 0, "a game ends with its system");
     await code.screenshot(`air-traffic-subnet-${kind}`);

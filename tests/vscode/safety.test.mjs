@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { addLineAfter, button, code, gone, page, preview, says, scenario, THEMES } from "./scenario.mjs";
+import { names } from "./diagram.mjs";
 import { eventually } from "./workbench.mjs";
 
 const COOLING = "cooling/cooling.aadl";
@@ -125,7 +126,7 @@ scenario("a cut set lights up in the tree, and is played in the token game", asy
   await says(preview.locator(".history li"), /^[^\n]*Break[^\n]*$/);
   await button("To the end").click();
   await preview.locator(".game .ended").waitFor();
-  const marked = await preview.locator(".canvas .marked > title").allTextContents();
+  const marked = await names(".marked");
   ["main.Failed", "spare.Failed", "supply.Working", "system.FailStop"].forEach((it) =>
     assert.ok(marked.includes(it), marked.join()),
   );

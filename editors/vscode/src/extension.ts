@@ -42,6 +42,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const executable = { command: serverPath(context), args: ["lsp"] };
   const server = new LanguageClient("faultnet", "faultnet", executable, {
     documentSelector: [{ language: "aadl" }, { language: "slim" }, { pattern: "**/faultnet.toml" }],
+    markdown: { isTrusted: { enabledCommands: ["faultnet.previewRoot"] } },
   });
   client = server;
   server.registerFeature(previewFeature);

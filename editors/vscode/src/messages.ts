@@ -14,7 +14,8 @@ export interface Requests extends SafetyRequests {
 }
 
 export type SafetyView = "tree" | "cutSets" | "fmea" | "fha" | "uncertainty";
-export type View = "net" | "blocks" | "measures" | "simulation" | SafetyView;
+export type DiagramKind = "architecture" | "net" | "blocks";
+export type View = DiagramKind | "measures" | "simulation" | SafetyView;
 
 export type ToWebview =
   | { type: "show"; target: Target; view: View | ""; top?: Top | null }

@@ -25,13 +25,25 @@ export interface Message {
 export type Answer<T> = T | { errors: Message[] };
 
 interface Element {
+  /** An identifier, the same in every iteration. It is never shown. */
   name: string;
   iteration: number | null;
   source: Source | null;
 }
 
+export interface Rule {
+  state: string;
+  when: string;
+  source: Source | null;
+}
+
 export interface Subnet extends Element {
   id: number;
+  title: string;
+  /** The path of the component that it belongs to; empty for the root. */
+  component: string;
+  /** The state mapping of a derived subnet. The first rule that holds wins. */
+  rules?: Rule[];
   detail: string;
   kind: "component" | "modes" | "derived" | "dependency";
 }
@@ -39,6 +51,7 @@ export interface Subnet extends Element {
 export interface Place extends Element {
   id: string;
   label: string;
+  description: string;
   role: "state" | "signal" | "flag" | "counter";
   subnet: number;
   tokens: number;
@@ -47,6 +60,7 @@ export interface Place extends Element {
 export interface Transition extends Element {
   id: string;
   label: string;
+  description: string;
   kind: "timed" | "immediate";
   priority: number;
   annotation: string;
@@ -73,6 +87,7 @@ export interface Net {
   arcs: Arc[];
   influences: { from: number; to: number }[];
   removed: string[];
+  removed_descriptions: string[];
 }
 
 export interface Trace {

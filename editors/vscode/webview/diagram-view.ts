@@ -1,24 +1,46 @@
-// The net and the block diagram, with their tools.
+// The architecture, the net and the block diagram, with their tools.
 
+import type { DiagramKind } from "../src/messages";
 import type { Net, Position, Source, Target, Trace } from "../src/protocol";
-import { button, fill, html, keepingFocus } from "./dom";
-import { draw, type Drawing, legend, showTokens, standalone } from "./drawing";
-import { counted } from "./figures";
+import { architectureScene, changedStates, componentName } from "./architecture";
+import { changes } from "./changes";
+import { button, type Child, fill, html, keepingFocus } from "./dom";
+import { draw, type Drawing, legend, showState, showTokens, standalone } from "./drawing";
 import { wayOf } from "./game";
 import { GamePanel } from "./game-panel";
-import { post, reveal } from "./host";
-import { type Arrangement, layOut, type Layout } from "./layout";
-import { blockScene, hidesModeArrows, netScene, type NetOptions, type SceneNode, type Subject } from "./scene";
+import { Channel, linked, post, reveal } from "./host";
+import type { Layout } from "./layout";
+import {
+  blockScene,
+  type Focus,
+  hidesModeArrows,
+  netScene,
+  type NetOptions,
+  ruleInWords,
+  type Scene,
+  type Subject,
+  subnetsOf,
+} from "./scene";
+import { SteadyLayout } from "./steady-layout";
 import { Viewport } from "./viewport";
 
-/** Laying out more nodes than this takes many seconds. */
+/** Laying out more nodes than this in layers takes many seconds. */
 const MOST_NODES = 700;
-/** About what the tools and the legend take from the picture. */
-const BARS_HEIGHT = 80;
+/** A block diagram with more blocks than this is one long line. */
+const MOST_BLOCKS = 120;
 
 /** Whether a net has too many places and transitions to be read in one picture. */
-export function isLarge(net: Net): boolean {
+function isLarge(net: Net): boolean {
   return net.places.length + net.transitions.filter((it) => !it.bookkeeping).length > 70;
+}
+
+function hint(net: Net, scene: Scene, isNet: boolean): Child {
+  if (isNet) {
+    return scene.nodes.length > 0 ? legend() : "This comes with a later iteration.";
+  }
+  return scene.isArchitecture
+    ? `Click a box to open it.${scene.isCrowded ? " Point at it to see its arrows." : ""}`
+    : `Click a block to open its subnet.${hidesModeArrows(net) ? " Most arrows from modes are left out." : ""}`;
 }
 
 export class DiagramView {
@@ -26,20 +48,37 @@ export class DiagramView {
   private readonly tools = html("div", { class: "row tools" });
   private readonly body = html("div", { class: "body" }, this.viewport.element);
   private readonly changes = html("details", { class: "changes" });
+  private readonly rules = html("ol", { class: "rules", "aria-label": "The state of the system" });
   private readonly footer = html("footer");
-  readonly element = html("section", { class: "diagram" }, this.tools, this.changes, this.body, this.footer);
+  readonly element = html(
+    "section",
+    { class: "diagram" },
+    this.tools,
+    this.changes,
+    this.body,
+    this.rules,
+    this.footer,
+  );
   private readonly search = html("input", { type: "search", placeholder: "Search", "aria-label": "Search" });
   private readonly options: NetOptions = { bookkeeping: false, collapsed: new Set(), focus: undefined };
-  private shown: { net: Net; target: Target; isBlocks: boolean; cutSet?: Trace } | undefined;
-  private picture: { drawing: Drawing; layout: Layout } | undefined;
-  private lastLayout: { shape: string; layout: Layout } | undefined;
-  /** A picture keeps its arrangement, so that an edit does not turn it round. */
-  private readonly arrangements = new Map<string, Arrangement>();
+  private shown: { net: Net; target: Target; kind: DiagramKind; cutSet?: Trace } | undefined;
+  /** The net of the last iteration, as it was last seen. */
+  private last: Net | undefined;
+  private readonly nets = new Channel("faultnet/net");
+  private picture: { name: string; scene: Scene; drawing: Drawing; layout: Layout } | undefined;
+  private readonly layouts = new Map<string, SteadyLayout>();
+  /** Pictures are drawn one after the other, since each builds on the layout before it. */
+  private drawn = Promise.resolve();
   private cursor: { uri: string; position: Position } | undefined;
   private game: GamePanel | undefined;
   private nextMatch = 0;
 
-  constructor(private readonly openNet: () => void) {
+  constructor() {
+    this.element.addEventListener("keydown", ({ key, target }) => {
+      if (key === "Escape" && target !== this.search) {
+        this.open(undefined);
+      }
+    });
     this.search.addEventListener("input", () => this.find(0));
     this.search.addEventListener("keydown", ({ key }) => {
       if (key === "Enter") {
@@ -49,7 +88,7 @@ export class DiagramView {
   }
 
   /** With a cut set, the token game is open and replays it. */
-  async show(net: Net, target: Target, isBlocks: boolean, cutSet?: Trace): Promise<void> {
+  async show(net: Net, target: Target, kind: DiagramKind, cutSet?: Trace): Promise<void> {
     const rules = (it: Net | undefined): string =>
       JSON.stringify([
         it?.places.map(({ id, tokens }) => [id, tokens]),
@@ -59,19 +98,34 @@ export class DiagramView {
     if (this.shown && (this.shown.net.root !== net.root || this.shown.target.uri !== target.uri)) {
       this.play(false);
       this.options.collapsed.clear();
-      this.options.focus = undefined;
+      this.options.focus = this.last = undefined;
+      this.layouts.clear();
       this.search.value = "";
+    }
+    if (kind !== this.shown?.kind) {
+      this.closeBox();
     }
     const isSameReplay = JSON.stringify(cutSet) === JSON.stringify(this.shown?.cutSet);
     const keepsGame = this.game && isSameReplay && rules(net) === rules(this.shown?.net);
-    this.shown = { net, target, isBlocks, cutSet };
+    this.shown = { net, target, kind, cutSet };
     if ((this.game ?? cutSet) && !keepsGame) {
       this.play(true);
       this.options.way = cutSet && isLarge(net) ? wayOf(net, cutSet) : undefined;
     } else {
       void this.game?.findTraces(target);
     }
+    if (cutSet !== undefined || net.iteration === net.iterations.at(-1)?.number) {
+      this.last = net;
+    } else if (!this.last) {
+      const answer = await this.nets.ask({ ...target, iteration: null });
+      this.last ??= answer && "root" in answer && answer.root === this.shown.net.root ? answer : undefined;
+    }
     await this.redraw();
+  }
+
+  closeBox(): void {
+    this.options.collapsed.clear();
+    this.options.focus = undefined;
   }
 
   endGame(): void {
@@ -83,81 +137,95 @@ export class DiagramView {
     this.decorate();
   }
 
-  private async redraw(): Promise<void> {
+  private redraw(): Promise<void> {
+    const render = (): Promise<void> => this.render();
+    return (this.drawn = this.drawn.then(render, render));
+  }
+
+  private sceneOf(net: Net, kind: DiagramKind): Scene {
+    return this.options.focus || kind === "net"
+      ? netScene(net, this.options)
+      : kind === "blocks"
+        ? blockScene(net)
+        : architectureScene(net);
+  }
+
+  private async render(): Promise<void> {
     if (!this.shown) {
       return;
     }
-    const { net, isBlocks } = this.shown;
-    if (!net.subnets.some(({ name }) => name === this.options.focus)) {
-      this.options.focus = undefined;
+    const { net, kind } = this.shown;
+    const last = this.last ?? net;
+    if (this.options.focus && [net, last].every((it) => subnetsOf(it, this.options.focus).length === 0)) {
+      this.closeBox();
     }
-    const whole = isBlocks ? blockScene(net) : netScene(net, this.options);
-    const isTooLarge = whole.nodes.length > MOST_NODES;
-    const scene = isTooLarge
-      ? { ...whole, boxes: [], edges: [], nodes: blockScene(net).nodes.slice(0, MOST_NODES) }
-      : whole;
-    // An edit that only moves text gives the same picture.
-    const shape = JSON.stringify([
-      scene.boxes.map(({ key, name }) => [key, name]),
-      scene.nodes.map(({ key, lines, box }) => [key, lines, box]),
-      scene.edges,
-    ]);
-    const subject = JSON.stringify([
+    const { focus, way, bookkeeping, collapsed } = this.options;
+    const asked = this.sceneOf(net, kind);
+    const final = last === net ? asked : this.sceneOf(last, kind);
+    const count = Math.max(asked.nodes.length, final.nodes.length);
+    const isTooLarge = !asked.isArchitecture && count > (kind === "blocks" && !focus ? MOST_BLOCKS : MOST_NODES);
+    const [scene, room] = isTooLarge ? [architectureScene(net), architectureScene(last)] : [asked, final];
+    const isNet = !scene.isArchitecture && (focus !== undefined || kind === "net");
+    const name = JSON.stringify([
       net.root,
-      isBlocks,
-      !isBlocks && this.options.focus,
-      [...(this.options.way ?? [])],
+      isNet ? [focus, bookkeeping, [...collapsed], [...(way ?? [])]] : scene.isArchitecture ? "architecture" : kind,
     ]);
-    const version = `${subject} ${net.iteration} ${this.options.bookkeeping}`;
-    const room = { width: this.element.clientWidth, height: this.element.clientHeight - BARS_HEIGHT };
-    const layout =
-      this.lastLayout?.shape === shape
-        ? this.lastLayout.layout
-        : await layOut(scene, room, this.arrangements.get(version));
-    this.arrangements.set(version, layout.arrangement);
-    this.lastLayout = { shape, layout };
-    this.picture = { drawing: draw(scene, layout), layout };
-    this.picture.drawing.elements.forEach((element, subject) => this.makeActive(element, subject));
-    const notice = `This picture has ${whole.nodes.length} nodes, too many to lay out. Click a subnet to see it.`;
-    keepingFocus(this.element, () => this.renderAround(net, isBlocks, isTooLarge ? notice : ""));
-    this.viewport.show(subject, this.picture.drawing.root, layout);
+    const notice = isTooLarge
+      ? `This picture has ${count} nodes, too many to draw, so the architecture stands in for it. Click a box to open it.`
+      : "";
+    keepingFocus(this.element, () => this.renderAround(net, scene, isNet, notice));
+    const steady = this.layouts.get(name) ?? new SteadyLayout();
+    this.layouts.set(name, steady);
+    const { clientWidth, clientHeight } = this.viewport.element;
+    const layout = await steady.of(scene, room, {
+      width: Math.max(300, clientWidth - 24),
+      height: Math.max(300, clientHeight - 24),
+    });
+    const drawing = draw(scene, layout);
+    this.picture = { name, scene, drawing, layout };
+    drawing.elements.forEach((element, subject) => this.makeActive(element, subject));
+    keepingFocus(this.element, () => this.viewport.show(name, drawing.root, layout));
     this.decorate();
     this.followReplay();
   }
 
-  private renderAround(net: Net, isBlocks: boolean, notice: string): void {
-    const toggle = (label: string, isOn: boolean, action: () => void): HTMLElement | false =>
-      !isBlocks && button(label, () => this.change(action), { "aria-pressed": String(isOn) });
+  private renderAround(net: Net, scene: Scene, isNet: boolean, notice: string): void {
+    const { focus, way, bookkeeping } = this.options;
+    const toggle = (label: string, isOn: boolean, action: () => void): HTMLElement =>
+      button(label, () => this.change(action), { "aria-pressed": String(isOn) });
+    const kind = isNet ? "net" : scene.isArchitecture ? "architecture" : "blocks";
+    const opened =
+      focus && ("component" in focus ? componentName(net, focus.component) : subnetsOf(net, focus)[0]?.title);
     fill(
       this.tools,
+      focus && button("Back", () => this.open(undefined), { class: "primary", title: "Close this box (Escape)" }),
       this.search,
       button("−", () => this.viewport.zoom(1 / 1.3), { title: "Zoom out" }),
       button("+", () => this.viewport.zoom(1.3), { title: "Zoom in" }),
       button("Fit", () => this.viewport.fit()),
-      toggle("Bookkeeping", this.options.bookkeeping, () => (this.options.bookkeeping = !this.options.bookkeeping)),
-      !this.shown?.cutSet && toggle("Token game", this.game !== undefined, () => this.play(!this.game)),
-      button("Save SVG", () => this.save(`${net.root}.${isBlocks ? "blocks" : "net"}-${net.iteration}`)),
-      !isBlocks &&
-        (this.options.focus ?? this.options.way) !== undefined &&
-        button("Show the whole net", () => this.change(() => (this.options.focus = this.options.way = undefined)), {
-          class: "primary",
-        }),
+      button("Tidy", () => this.tidy(), { title: "Lay the picture out anew" }),
+      (isNet || (focus && bookkeeping)) &&
+        toggle("Bookkeeping", bookkeeping, () => (this.options.bookkeeping = !bookkeeping)),
+      kind !== "blocks" && !this.shown?.cutSet && toggle("Token game", !!this.game, () => this.play(!this.game)),
+      button("Save SVG", () => this.save(`${net.root}.${kind}-${net.iteration}`)),
+      way &&
+        button("Show the whole net", () => this.change(() => (this.options.way = undefined)), { class: "primary" }),
+      opened && html("strong", { class: "opened" }, opened),
     );
-    const isNew = ({ iteration }: { iteration: number | null }): boolean => iteration === net.iteration;
-    const subnets = net.subnets.filter(isNew);
-    const transitions = net.transitions.filter((it) => isNew(it) && !it.bookkeeping);
-    const added = [...subnets, ...transitions].map(({ name }) => name);
-    // The cases of one guard count once, as in the code lens.
-    const steps = [...new Set(transitions.map(({ origin, id }) => origin ?? id))];
-    const list = (names: string[], kind: string): HTMLElement =>
-      html("ul", { class: kind }, ...names.slice(0, 200).map((name) => html("li", {}, name)));
-    const removals = net.removed.length > 0 ? `, and removes ${net.removed.length}` : "";
-    const summary = `Iteration ${net.iteration} adds ${counted(subnets.length, "subnet")} and ${counted(steps.length, "transition")}`;
-    fill(this.changes, html("summary", {}, summary + removals), list(net.removed, "removed"), list(added, "new"));
-    this.changes.hidden = net.iteration === 1 || this.shown?.cutSet !== undefined;
-    const hint = `Click a block to open its subnet.${hidesModeArrows(net) ? " Most arrows from modes are left out." : ""}`;
-    fill(this.footer, notice || (isBlocks ? hint : legend()));
-    fill(this.body, this.viewport.element, !isBlocks && this.game?.element);
+    fill(this.changes, ...changes(net));
+    this.changes.hidden = net.iterations.length < 2 || this.shown?.cutSet !== undefined;
+    const rules = scene.isArchitecture ? subnetsOf(net, { component: "" }).flatMap((it) => it.rules ?? []) : [];
+    fill(
+      this.rules,
+      ...rules.map(({ state, when, source }) => html("li", {}, linked({ message: ruleInWords(state, when), source }))),
+    );
+    fill(this.footer, notice || hint(net, scene, isNet));
+    fill(this.body, this.viewport.element, kind !== "blocks" && this.game?.element);
+  }
+
+  private tidy(): void {
+    this.layouts.delete(this.picture?.name ?? "");
+    void this.redraw().then(() => this.viewport.fit());
   }
 
   private change(action: () => void): void {
@@ -184,9 +252,9 @@ export class DiagramView {
         : undefined;
   }
 
-  /** Where the whole picture is too small to be read, the camera follows the steps of a cut set. */
+  /** Where the whole picture is too small to be read, the camera follows the steps of a replay. */
   private followReplay(): void {
-    const frame = this.shown?.cutSet && this.picture?.layout.frames.get(this.game?.current()?.id ?? "");
+    const frame = this.picture?.layout.frames.get(this.game?.lit()[0]?.id ?? "");
     if (frame && !this.viewport.showsAllReadably()) {
       this.viewport.centre(frame);
     }
@@ -198,13 +266,19 @@ export class DiagramView {
     }
   }
 
-  private makeActive(element: SVGGElement, subject: Subject | SceneNode): void {
+  private makeActive(element: SVGGElement, subject: Subject): void {
     const activate = (event: Event): void => {
       const enabled = this.game?.game.enabled().find(({ id }) => id === subject.key);
-      if ("shape" in subject && subject.shape === "block") {
-        this.openBlock(subject.name);
-      } else if (event.target instanceof Element && event.target.matches(".box > .title")) {
-        this.change(() => this.options.collapsed.add(subject.name));
+      const isBox = element.classList.contains("box");
+      if (isBox && !(event.target instanceof Element && event.target.closest(".title, .badge"))) {
+        return;
+      }
+      if (this.options.collapsed.delete(subject.key)) {
+        void this.redraw();
+      } else if (subject.opens) {
+        this.open(subject.opens);
+      } else if (isBox && !this.picture?.scene.isArchitecture) {
+        this.change(() => this.options.collapsed.add(subject.key));
       } else if (enabled) {
         this.game?.fire(enabled);
       } else {
@@ -219,22 +293,25 @@ export class DiagramView {
     });
   }
 
-  private openBlock(name: string): void {
-    if (this.options.collapsed.delete(name) && !this.shown?.isBlocks) {
-      void this.redraw();
-    } else {
-      this.options.focus = name;
-      this.options.way = undefined;
-      this.openNet();
-    }
+  private open(focus: Focus | undefined): void {
+    this.options.focus = focus;
+    this.options.collapsed.clear();
+    void this.redraw();
   }
 
   private matches(subject: Subject): boolean {
-    return this.search.value !== "" && subject.name.toLowerCase().includes(this.search.value.toLowerCase());
+    const wanted = this.search.value.toLowerCase();
+    return (
+      wanted !== "" && [subject, ...(subject.parts ?? [])].some((it) => it.description.toLowerCase().includes(wanted))
+    );
   }
 
   private find(index: number): void {
     const found = [...(this.picture?.drawing.elements.keys() ?? [])].filter((subject) => this.matches(subject));
+    // What is called so comes before what only mentions it.
+    const isCalled = ({ lines }: Subject): number =>
+      Number(lines.join("").toLowerCase().includes(this.search.value.toLowerCase()));
+    found.sort((a, b) => isCalled(b) - isCalled(a));
     const frame = this.picture?.layout.frames.get(found[index % found.length]?.key ?? "");
     if (frame) {
       this.viewport.centre(frame);
@@ -258,12 +335,18 @@ export class DiagramView {
       isOnLine(it) &&
       (it.range.start.line < it.range.end.line ||
         (it.range.start.character <= cursor.position.character && cursor.position.character <= it.range.end.character));
-    const isLit = elements.some(([{ source }]) => isUnder(source)) ? isUnder : isOnLine;
+    const sources = (it: Subject): (Source | null)[] => [it, ...(it.parts ?? [])].map(({ source }) => source);
+    const isLit = elements.some(([it]) => sources(it).some(isUnder)) ? isUnder : isOnLine;
     const tokens = game?.game.tokens ?? new Map(this.shown?.net.places.map((place) => [place.id, place.tokens]));
     const enabled = new Set(game?.game.enabled().map(({ id }) => id));
-    const step = this.shown?.cutSet && game?.current()?.id;
+    const steps = new Set(game?.lit().map(({ id }) => id));
+    const states = this.shown && this.picture?.scene.isArchitecture && changedStates(this.shown.net, tokens);
     for (const [subject, element] of elements) {
-      element.classList.toggle("lit", isLit(subject.source) || subject.key === step);
+      if (states) {
+        showState(element, subject, states.get(subject.key), this.picture?.layout.frames.get(subject.key)?.width ?? 0);
+      }
+      const isStep = steps.has(subject.key) || (subject.parts?.some(({ id }) => steps.has(id ?? "")) ?? false);
+      element.classList.toggle("lit", sources(subject).some(isLit) || isStep);
       element.classList.toggle("found", this.matches(subject));
       element.classList.toggle("enabled", enabled.has(subject.key));
       showTokens(element, tokens.get(subject.key) ?? 0);

@@ -45,6 +45,17 @@ export class GamePanel {
     return this.replay && this.replay.done === this.replay.trace.steps.length ? this.replay.trace.rivals : [];
   }
 
+  /** The transitions that a replay points out: the last one, or at its end those of a loop. */
+  lit(): Transition[] {
+    const [loop, current] = [this.loop(), this.replay && this.current()];
+    return loop.length > 0 ? loop : current ? [current] : [];
+  }
+
+  private loop(): Transition[] {
+    const hasEnded = this.replay && this.replay.done === this.replay.trace.steps.length;
+    return hasEnded ? this.game.loop().filter((it) => !this.isRoutine(it)) : [];
+  }
+
   /** The transition that has just fired, or the one that a replay begins with. */
   current(): Transition | undefined {
     const last = this.game.history.findLast(({ transition }) => !this.isRoutine(transition))?.transition;
@@ -65,13 +76,21 @@ export class GamePanel {
     this.render();
   }
 
+  /** Hidden bookkeeping is no step of its own: it goes with the step before it. */
   private step(isToEnd = false): void {
-    while (this.replay && this.replay.done < this.replay.trace.steps.length) {
-      const fired = this.game.follow(this.replay.trace.steps[this.replay.done++] ?? -1);
-      this.replay.isStuck ||= !fired;
-      if (!fired || (!isToEnd && !this.isRoutine(fired))) {
+    const replay = this.replay;
+    const isRoutineNext = (origin: number | undefined): boolean =>
+      this.net.transitions.some((it) => it.origin === origin && this.isRoutine(it));
+    let hasMoved = false;
+    while (replay && !replay.isStuck && replay.done < replay.trace.steps.length) {
+      const origin = replay.trace.steps[replay.done];
+      if (hasMoved && !isToEnd && !isRoutineNext(origin)) {
         break;
       }
+      const fired = this.game.follow(origin ?? -1);
+      replay.isStuck = !fired;
+      replay.done += Number(!!fired);
+      hasMoved ||= !!fired && !this.isRoutine(fired);
     }
     this.render();
   }
@@ -99,16 +118,21 @@ export class GamePanel {
       html(
         "li",
         {},
-        button(it.name, () => this.fire(it), {
+        button(it.description, () => this.fire(it), {
           class: `link fire${this.rivals().includes(it.origin ?? -1) ? " rival" : ""}`,
         }),
       );
     const past = this.game.history.filter(({ transition }) => !this.isRoutine(transition));
     const history = [
       past.length > 0 && html("h3", {}, "So far"),
-      html("ol", { class: "history" }, ...past.slice(-100).map(({ transition }) => html("li", {}, transition.name))),
+      html(
+        "ol",
+        { class: "history" },
+        ...past.slice(-100).map(({ transition }) => html("li", {}, transition.description)),
+      ),
     ];
     const choices = [html("h3", {}, heading), html("ul", {}, ...enabled.slice(0, 100).map(choice))];
+    const loop = this.loop();
     const hasSteps = replay && !replay.isStuck && replay.done < replay.trace.steps.length;
     fill(
       this.element,
@@ -130,6 +154,13 @@ export class GamePanel {
         ),
       replay?.isStuck && html("p", { class: "warning" }, "The next step of the replay cannot fire in this net."),
       replay && !hasSteps && !replay.isStuck && html("p", { class: "ended" }, "The replay has ended."),
+      loop.length > 0 &&
+        html(
+          "div",
+          { class: "loop warning" },
+          html("p", {}, "These steps take no time and repeat for ever:"),
+          html("ol", {}, ...loop.map(({ description }) => html("li", {}, description))),
+        ),
       this.rivals().length > 0 && html("p", { class: "warning" }, "The order of the marked steps decides the outcome."),
       ...(replay && this.rivals().length === 0 ? [...history, ...choices] : [...choices, ...history]),
     );

@@ -65,6 +65,16 @@ export class Game {
     return transition;
   }
 
+  /** The steps since the net was last as it is now, if no time has passed since then. */
+  loop(): Transition[] {
+    const timed = this.history.findLastIndex(({ transition }) => transition.kind === "timed");
+    const instant = this.history.slice(timed + 1);
+    const isAsNow = (before: Map<string, number>): boolean =>
+      [...this.tokens].every(([place, count]) => before.get(place) === count);
+    const start = instant.findLastIndex(({ before }) => isAsNow(before));
+    return start < 0 ? [] : instant.slice(start).map(({ transition }) => transition);
+  }
+
   /** Goes back to before the last transition that is not routine. */
   undo(isRoutine: (transition: Transition) => boolean): void {
     const last = this.history.findLastIndex(({ transition }) => !isRoutine(transition));

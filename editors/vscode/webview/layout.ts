@@ -1,23 +1,13 @@
 // Positions from Graphviz. It is given numbers and sizes only, never a name from the model.
 
 import { instance } from "@viz-js/viz";
+import { bow, centre, type Point, type Rectangle, type Size } from "./geometry";
+import { pack } from "./packing";
 import type { Scene, SceneEdge, SceneNode } from "./scene";
-
-export const FONT_SIZE = 12;
-export const LINE_HEIGHT = 14;
-
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export interface Rectangle extends Point {
-  width: number;
-  height: number;
-}
+import { BOX_MARGIN, nodeSize, titleSize } from "./sizes";
 
 /** A way to arrange a scene. */
-export interface Arrangement {
+interface Arrangement {
   direction: "TB" | "LR";
   /** Over how many ranks the successors of a node are spread. More make the ranks narrower. */
   stagger: number;
@@ -29,13 +19,17 @@ const PLAIN: Arrangement = { direction: "TB", stagger: 1, gap: 0.3 };
 const ALTERNATIVES: Arrangement[] = [
   { ...PLAIN, direction: "LR" },
   { ...PLAIN, stagger: 2 },
+  { ...PLAIN, stagger: 3, gap: 0.2 },
 ];
 const WIDER_GAPS = [0.45, 0.9];
 /** A scene with more arcs than this is laid out only once. */
 const MOST_EDGES_TO_COMPARE = 150;
+/** Among more nodes than this, finding a way around them takes too long. */
+const MOST_OBSTACLES = 120;
+/** An architecture whose layers need a smaller scale than this is set in rows. */
+const LEAST_SCALE = 0.75;
 
 export interface Layout {
-  arrangement: Arrangement;
   width: number;
   height: number;
   /** Of nodes and boxes, by key. */
@@ -50,34 +44,29 @@ interface GraphvizOutput {
   edges?: { id: string; pos?: string }[];
 }
 
-const ruler = document.createElement("canvas").getContext("2d");
-
-export function textWidth(text: string): number {
-  if (!ruler) {
-    return text.length * 7;
-  }
-  ruler.font = `${FONT_SIZE}px ${getComputedStyle(document.body).fontFamily}`;
-  return ruler.measureText(text).width;
-}
-
-function dimensions(node: SceneNode): string {
-  const [padding, margin] = { place: [40, 18], transition: [12, 6], block: [14, 10] }[node.shape];
-  const width = Math.max(...node.lines.map(textWidth)) * (node.shape === "block" ? 1.1 : 1) + (padding ?? 0);
-  const height = node.lines.length * LINE_HEIGHT + (margin ?? 0);
-  return `shape=${node.shape === "place" ? "ellipse" : "box"}, width=${width / 72}, height=${height / 72}`;
+function dimensions({ shape }: SceneNode, { width, height }: Size): string {
+  return `shape=${shape === "place" ? "ellipse" : "box"}, width=${width / 72}, height=${height / 72}`;
 }
 
 function toDot(scene: Scene, { direction, stagger, gap }: Arrangement): string {
   const index = new Map(scene.nodes.map((node, position) => [node.key, position]));
-  const declare = (box: string | undefined): string =>
-    scene.nodes.flatMap((node, position) => (node.box === box ? [`n${position} [${dimensions(node)}];`] : [])).join("");
-  const title = (name: string): string => {
-    const width = Math.ceil(textWidth(name) * 1.15) + 16;
-    return `<<table border="0" fixedsize="true" width="${width}" height="14"><tr><td></td></tr></table>>`;
-  };
+  const title = ({ width, height }: Size): string =>
+    `<<table border="0" fixedsize="true" width="${width}" height="${height - 4}"><tr><td></td></tr></table>>`;
+  const declare = (key: string | undefined): string =>
+    [
+      ...scene.nodes.map((node, at) => (node.box === key ? `n${at} [${dimensions(node, nodeSize(node))}];` : "")),
+      ...scene.boxes.map((box, at) =>
+        box.box === key
+          ? `subgraph cluster${at} { label=${title(titleSize(box))}; margin=${BOX_MARGIN}; ${declare(box.key)} }`
+          : "",
+      ),
+    ].join("");
   const successors = new Map<string, number>();
   const connect = (edge: SceneEdge, position: number): string => {
     const [from, to] = edge.isBackward ? [edge.to, edge.from] : [edge.from, edge.to];
+    if (!index.has(from) || !index.has(to)) {
+      return "";
+    }
     const earlier = successors.get(from) ?? 0;
     successors.set(from, earlier + 1);
     const attributes = `id=${position}, weight=${edge.isInner ? 4 : 1}, minlen=${1 + (earlier % stagger)}`;
@@ -86,9 +75,6 @@ function toDot(scene: Scene, { direction, stagger, gap }: Arrangement): string {
   return [
     `digraph { rankdir=${direction}; nodesep=0.16; ranksep=${gap}; newrank=true; remincross=true;`,
     'node [fixedsize=true, label=""]; edge [dir=none];',
-    ...scene.boxes.map(
-      (box, position) => `subgraph cluster${position} { label=${title(box.name)}; margin=10; ${declare(box.key)} }`,
-    ),
     declare(undefined),
     ...scene.edges.map(connect),
     "}",
@@ -97,15 +83,28 @@ function toDot(scene: Scene, { direction, stagger, gap }: Arrangement): string {
 
 const graphviz = instance();
 
-/** Takes the arrangement that can be shown largest in the room there is, unless one is given. */
-export async function layOut(
-  scene: Scene,
-  room: { width: number; height: number },
-  given?: Arrangement,
-): Promise<Layout> {
-  const scale = ({ width, height }: Layout): number => Math.min(1, room.width / width, room.height / height);
-  let best = await arrange(scene, given ?? PLAIN);
-  if (given || scene.edges.length > MOST_EDGES_TO_COMPARE) {
+function scaleIn(room: Size): (layout: Size) => number {
+  return ({ width, height }) => Math.min(1, room.width / width, room.height / height);
+}
+
+/** Lays a scene out from nothing. An arc that is left without a curve is for `route`. */
+export async function layOut(scene: Scene, room: Size): Promise<Layout> {
+  if (!scene.isArchitecture) {
+    return inLayers(scene, room);
+  }
+  const layers = scene.edges.length > 0 && !scene.isCrowded ? await inLayers(scene, room) : undefined;
+  if (layers && scaleIn(room)(layers) >= LEAST_SCALE) {
+    return layers;
+  }
+  const rows = pack(scene, room);
+  return { ...rows, frames: new Map(rows.frames), curves: [] };
+}
+
+/** Takes the arrangement that can be shown largest in the room there is. */
+async function inLayers(scene: Scene, room: Size): Promise<Layout> {
+  const scale = scaleIn(room);
+  let best = await arrange(scene, PLAIN);
+  if (scene.edges.length > MOST_EDGES_TO_COMPARE) {
     return best;
   }
   for (const arrangement of scale(best) < 0.9 ? ALTERNATIVES : []) {
@@ -120,11 +119,12 @@ export async function layOut(
   return best;
 }
 
-async function arrange(scene: Scene, arrangement: Arrangement): Promise<Layout> {
+const numbers = (text = ""): number[] => text.split(",").map(Number);
+
+async function arrange(scene: Scene, arrangement: Arrangement): Promise<Layout & { arrangement: Arrangement }> {
   const output = (await graphviz).renderJSON(toDot(scene, arrangement)) as GraphvizOutput;
-  const numbers = (text = ""): number[] => text.split(",").map(Number);
   const [, , width = 0, height = 0] = numbers(output.bb);
-  const layout: Layout = { arrangement, width, height, frames: new Map(), curves: [] };
+  const layout: Layout = { width, height, frames: new Map(), curves: [] };
   for (const object of output.objects ?? []) {
     const isBox = object.name.startsWith("cluster");
     const key = (isBox ? scene.boxes : scene.nodes)[Number(object.name.replace(/\D/g, ""))]?.key ?? "";
@@ -141,5 +141,36 @@ async function arrange(scene: Scene, arrangement: Arrangement): Promise<Layout> 
     const curve = (edge.pos?.split(" ") ?? []).map(numbers).map(([x = 0, y = 0]) => ({ x, y: height - y }));
     layout.curves[Number(edge.id)] = scene.edges[Number(edge.id)]?.isBackward ? curve.reverse() : curve;
   }
-  return layout;
+  return { ...layout, arrangement };
+}
+
+/** Curves for the arcs of a scene whose nodes have their frames, around the nodes where that is feasible. */
+export async function route(scene: Scene, frames: Map<string, Rectangle>): Promise<Point[][]> {
+  const frameOf = (key: string): Rectangle => frames.get(key) ?? { x: 0, y: 0, width: 1, height: 1 };
+  const curves = scene.edges.map(({ from, to }) => bow(frameOf(from), frameOf(to)));
+  if (curves.length === 0 || scene.isCrowded || scene.nodes.length > MOST_OBSTACLES) {
+    return curves;
+  }
+  const index = new Map(scene.nodes.map((node, position) => [node.key, position]));
+  const dot = [
+    'digraph { splines=true; notranslate=true; esep="+3"; node [fixedsize=true, label=""]; edge [dir=none];',
+    ...scene.nodes.map((node, at) => {
+      const { x, y } = centre(frameOf(node.key));
+      return `n${at} [pos="${x},${y}", ${dimensions(node, frameOf(node.key))}];`;
+    }),
+    ...scene.edges.map(({ from, to }, at) =>
+      index.has(from) && index.has(to) ? `n${index.get(from) ?? 0} -> n${index.get(to) ?? 0} [id=${at}];` : "",
+    ),
+    "}",
+  ].join("\n");
+  const output = (await graphviz).renderJSON(dot, { engine: "nop" }) as GraphvizOutput;
+  for (const { id, pos } of output.edges ?? []) {
+    if (pos) {
+      curves[Number(id)] = pos
+        .split(" ")
+        .map(numbers)
+        .map(([x = 0, y = 0]) => ({ x, y }));
+    }
+  }
+  return curves;
 }

@@ -1,13 +1,17 @@
 // The preview: which system, iteration and view are shown, and whether the picture is up to date.
 
-import type { SafetyView, View } from "../src/messages";
+import type { DiagramKind, SafetyView, View } from "../src/messages";
 import type { Message, Net, Target } from "../src/protocol";
-import { DiagramView, isLarge } from "./diagram-view";
+import { DiagramView } from "./diagram-view";
 import { button, fill, html, keepingFocus } from "./dom";
 import { Channel, linked, listen, post } from "./host";
 import { MeasuresView } from "./measures-view";
 import { SafetyViews } from "./safety/views";
 import { SimulationView } from "./simulation-view";
+import { wrap } from "./text";
+
+/** An open list of iterations is as wide as its longest title. */
+const WIDEST_TITLE = 600;
 
 const SAFETY_TABS: [SafetyView, string][] = [
   ["tree", "Fault tree"],
@@ -17,6 +21,7 @@ const SAFETY_TABS: [SafetyView, string][] = [
   ["uncertainty", "Uncertainty"],
 ];
 const TABS: [View, string][] = [
+  ["architecture", "Architecture"],
   ["net", "Net"],
   ["blocks", "Dependencies"],
   ["measures", "Measures"],
@@ -32,7 +37,7 @@ let isNetCurrent = false;
 let listed: Pick<Net, "iteration" | "iterations"> | undefined;
 
 const nets = new Channel("faultnet/net");
-const diagram = new DiagramView(() => choose("net"));
+const diagram = new DiagramView();
 const measures = new MeasuresView();
 const simulation = new SimulationView();
 let safety = newSafetyViews();
@@ -51,6 +56,10 @@ function isSafety(name: View | undefined): name is SafetyView {
   return SAFETY_TABS.some(([it]) => it === name);
 }
 
+function isDiagram(name: View | undefined): name is DiagramKind {
+  return name === "architecture" || name === "net" || name === "blocks";
+}
+
 function newSafetyViews(): SafetyViews {
   return new SafetyViews(choose, (answer, hasPicture) => {
     showErrors(answer && "errors" in answer ? answer.errors : undefined, hasPicture);
@@ -67,6 +76,7 @@ function choose(next: View): void {
     isNetCurrent = false;
   }
   view = next;
+  diagram.closeBox();
   render();
   if (!isSafety(next) && !isNetCurrent && hasNet()) {
     void refresh();
@@ -80,9 +90,12 @@ function renderHeader(): void {
   keepingFocus(tabs, () => fill(tabs, ...shown.map(tab)));
   fill(
     iterations,
-    ...(listed?.iterations ?? []).map(({ number, title }) => html("option", { value: number }, `${number}. ${title}`)),
+    ...(listed?.iterations ?? []).map(({ number, title }) =>
+      html("option", { value: number, title }, `${number}. ${wrap(title, WIDEST_TITLE, 1).join("")}`),
+    ),
   );
   iterations.value = String(listed?.iteration);
+  iterations.title = iterations.selectedOptions[0]?.title ?? "";
   iterations.hidden = (listed?.iterations.length ?? 0) < 2;
 }
 
@@ -104,8 +117,8 @@ function render(): void {
     safety.show(view, target);
   } else if (target && isNetCurrent && view === "measures") {
     void measures.show(target);
-  } else if (target && isNetCurrent && net && section === diagram) {
-    void diagram.show(net, target, view === "blocks");
+  } else if (target && isNetCurrent && net && isDiagram(view)) {
+    void diagram.show(net, target, view);
   }
 }
 
@@ -137,7 +150,7 @@ async function refresh(): Promise<void> {
   showErrors("errors" in answer ? answer.errors : undefined, net !== undefined);
   if (!("errors" in answer)) {
     listed = net = answer;
-    view ??= isLarge(net) ? "blocks" : "net";
+    view ??= "architecture";
   } else if (net) {
     return;
   }
@@ -163,7 +176,7 @@ listen((message) => {
     if (isSafety(message.view || undefined)) {
       safety.setTop(message.top ?? {});
     }
-    view = message.view || (view === "net" || view === "blocks" ? view : undefined);
+    view = message.view || (isDiagram(view) ? view : undefined);
     void refresh();
   } else if (message.type === "changed") {
     safety.edition += Number(!message.isSame);

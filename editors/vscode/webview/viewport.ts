@@ -1,7 +1,7 @@
 // Zoom and pan. Each picture keeps its own position, also when it is drawn anew.
 
 import { svg } from "./dom";
-import type { Layout, Rectangle } from "./layout";
+import type { Rectangle, Size } from "./geometry";
 
 interface Camera {
   x: number;
@@ -49,15 +49,20 @@ export class Viewport {
     }).observe(this.element);
   }
 
-  show(picture: string, content: SVGElement, layout: Layout): void {
+  show(picture: string, content: SVGElement, layout: Size): void {
     this.stage.replaceChildren(content);
+    const isKnown = this.cameras.get(picture) === this.camera;
     this.size = layout;
     this.camera = this.cameras.get(picture) ?? { ...this.camera, isFitted: true };
     this.cameras.set(picture, this.camera);
-    if (this.camera.isFitted) {
+    // A picture that changes stands still for as long as all of it is in view.
+    const { x, y, scale, isFitted } = this.camera;
+    const { clientWidth, clientHeight } = this.element;
+    const isInView = x + layout.width * scale <= clientWidth && y + layout.height * scale <= clientHeight;
+    if (isFitted && !(isKnown && isInView)) {
       this.fit();
     } else {
-      this.move({});
+      this.move({ isFitted });
     }
   }
 

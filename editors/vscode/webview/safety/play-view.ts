@@ -8,7 +8,7 @@ import { AssessedView } from "./assessed-view";
 import type { Session } from "./session";
 
 export class PlayView extends AssessedView<"faultnet/playCutSet"> {
-  private readonly diagram = new DiagramView(() => this.askAgain());
+  private readonly diagram = new DiagramView();
 
   constructor(session: Session) {
     super("faultnet/playCutSet", session, "play");
@@ -36,6 +36,6 @@ export class PlayView extends AssessedView<"faultnet/playCutSet"> {
     const transitions = net.transitions.map((it) => ({ ...it, annotation: "", iteration: null }));
     const undated = <T>(all: T[]): T[] => all.map((it) => ({ ...it, iteration: null }));
     const plain = { ...net, transitions, places: undated(net.places), subnets: undated(net.subnets) };
-    void this.diagram.show(plain, target, false, trace);
+    void this.diagram.show(plain, target, "net", trace);
   }
 }

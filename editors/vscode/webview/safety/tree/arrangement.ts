@@ -1,9 +1,9 @@
 // Where the cells of a fault tree go. Inputs stand side by side below their gate where the width allows it, and are
 // listed one below the other where it does not. So a tree of any size keeps its text readable, and grows downwards.
 
-import { LINE_HEIGHT, type Point, type Rectangle } from "../../layout";
+import type { Point, Rectangle } from "../../geometry";
 import type { Cell } from "./outline";
-import { textWidth, wrap } from "./text";
+import { LINE_HEIGHT, textWidth, wrap } from "../../text";
 
 export const SYMBOL = 30;
 export const PADDING = 6;

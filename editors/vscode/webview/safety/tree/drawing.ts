@@ -2,12 +2,12 @@
 
 import { svg } from "../../dom";
 import { counted, number } from "../../figures";
-import { LINE_HEIGHT, type Point, type Rectangle } from "../../layout";
+import type { Point, Rectangle } from "../../geometry";
 import { type Arranged, labelOf, PADDING, type Placed, SYMBOL } from "./arrangement";
 import { isBasicEvent } from "./lighting";
 import type { Cell, Outline } from "./outline";
 import { drawSymbol, nameOfSymbol } from "./symbols";
-import { textWidth } from "./text";
+import { LINE_HEIGHT, textWidth } from "../../text";
 
 export interface TreeDrawing {
   root: SVGGElement;

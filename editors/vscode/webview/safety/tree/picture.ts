@@ -3,7 +3,7 @@
 import { keepingFocus } from "../../dom";
 import { standalone } from "../../drawing";
 import { reveal } from "../../host";
-import type { Rectangle } from "../../layout";
+import type { Rectangle } from "../../geometry";
 import { arrange, type Arranged } from "./arrangement";
 import { detailOf, drawTree, type TreeDrawing } from "./drawing";
 import { type Cell, type Folds, Outline } from "./outline";

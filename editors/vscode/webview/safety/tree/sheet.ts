@@ -1,7 +1,7 @@
 // A drawing that scrolls like a page, and can be zoomed and dragged.
 
 import { html, svg } from "../../dom";
-import type { Point, Rectangle } from "../../layout";
+import type { Point, Rectangle } from "../../geometry";
 
 const MARGIN = 12;
 /** A drawing shrinks by itself no further than this, at which its text can still be read. */

@@ -1,6 +1,17 @@
-// Breaks a label into the lines of its box.
+// Measures a label, and breaks it into the lines of its box.
 
-import { textWidth as measure } from "../../layout";
+export const LINE_HEIGHT = 14;
+const FONT_SIZE = 12;
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function measure(letter: string): number {
+  if (!ruler) {
+    return 7;
+  }
+  ruler.font = `${FONT_SIZE}px ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(letter).width;
+}
 
 const widths = new Map<string, number>();
 
