@@ -19,7 +19,6 @@ const PLAIN: Arrangement = { direction: "TB", stagger: 1, gap: 0.3 };
 const ALTERNATIVES: Arrangement[] = [
   { ...PLAIN, direction: "LR" },
   { ...PLAIN, stagger: 2 },
-  { ...PLAIN, stagger: 3, gap: 0.2 },
 ];
 const WIDER_GAPS = [0.45, 0.9];
 /** A scene with more arcs than this is laid out only once. */

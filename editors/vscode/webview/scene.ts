@@ -194,22 +194,31 @@ export function netScene(net: Net, options: NetOptions): Scene {
   const outputs = new Set(arcs.filter(({ kind }) => kind === "output").map((it) => `${it.transition} ${it.place}`));
 
   const active = new Set([...transitions.values()].map(({ subnet }) => subnet));
+  // In an opened component, its reactions stand among its states, and propagations stand by themselves.
+  const machine =
+    options.focus && "component" in options.focus
+      ? subnetsOf(net, options.focus).find(({ kind }) => kind === "component")
+      : undefined;
+  const homeOf = (element: Place | Transition): Subnet | undefined => {
+    const subnet = net.subnets[element.subnet];
+    if (!focus || subnet?.kind !== "dependency") {
+      return subnet;
+    }
+    if (machine && focus.has(subnet.id)) {
+      return "role" in element && element.role === "signal" ? undefined : machine;
+    }
+    return focus.has(subnet.id) || active.has(subnet.id) ? subnet : undefined;
+  };
   const nodes = new Map<string, SceneNode>();
   const keyOf = new Map<string, string>();
   for (const element of [...places.values(), ...transitions.values()]) {
-    const subnet = net.subnets[element.subnet];
-    // The dependency of another component is not the subject, so its propagation stands by itself.
-    const isLoose =
-      "role" in element &&
-      focus?.has(element.subnet) === false &&
-      subnet?.kind === "dependency" &&
-      !active.has(element.subnet);
+    const subnet = homeOf(element);
     const common = {
       key: element.id,
       name: element.name,
       description: element.description,
       source: element.source,
-      box: isLoose ? undefined : keyOfSubnet(subnet),
+      box: subnet && keyOfSubnet(subnet),
     };
     const node: SceneNode =
       subnet && options.collapsed.has(keyOfSubnet(subnet))
@@ -218,7 +227,7 @@ export function netScene(net: Net, options: NetOptions): Scene {
           ? {
               ...common,
               shape: "place",
-              lines: wrap(isLoose ? element.description : element.label, WIDEST_LABEL, 3),
+              lines: wrap(subnet ? element.label : element.description, WIDEST_LABEL, 3),
               classes: element.role + added(net, element),
             }
           : {
@@ -239,7 +248,7 @@ export function netScene(net: Net, options: NetOptions): Scene {
     const [place, own] = [places.get(arc.place), transitions.get(arc.transition)];
     if (placeKey && transitionKey && place && own && placeKey !== transitionKey) {
       const [from, to] = arc.kind === "output" ? [transitionKey, placeKey] : [placeKey, transitionKey];
-      const isInner = place.subnet === own.subnet;
+      const isInner = homeOf(place) === homeOf(own);
       const isFaint = own.bookkeeping || (place.role === "counter" && !isInner);
       // An initial state comes first in its box, and a receiver comes after the dependency that moves it.
       const isBackward = {
