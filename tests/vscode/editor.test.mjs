@@ -28,11 +28,13 @@ scenario("the hover of an in propagation gives its cause", async () => {
   await eventually(async () => {
     await code.command("Show or Focus Hover");
     const text = await hover.innerText({ timeout: 3000 });
-    [/cpu/, /0\.3/, /bound|binding/i].forEach((part) => assert.match(text, part));
+    [/caused by .*cpu/, /0\.3/, /binding/, /cpu\.Glitch: 100%/, /app\.job in Failed/].forEach((part) =>
+      assert.match(text, part),
+    );
     await code.screenshot("hover");
-    await hover.locator("a", { hasText: "cpu" }).first().click({ timeout: 3000 });
+    await hover.locator("a", { hasText: "cpu.Glitch" }).last().click({ timeout: 3000 });
   });
-  await eventually(async () => assert.match((await code.cursor()).line, /^cpu: processor/));
+  await eventually(async () => assert.match((await code.cursor()).line, /Glitch/));
 });
 
 scenario("go to definition leads to the library", async () => {
@@ -260,6 +262,13 @@ for (const [theme, kind] of THEMES) {
       assert.ok(kind === "light" ? paper - ink > 150 : ink - paper > 150, `text ${ink} on ${paper}`);
     });
     await code.screenshot(`computer-net-${kind}`);
+    await code.open(LIBRARY, "Corruption: in error");
+    await eventually(async () => {
+      await code.command("Show or Focus Hover");
+      await page.locator(".monaco-hover:visible", { hasText: "Glitching" }).waitFor({ timeout: 3000 });
+    });
+    await code.screenshot(`hover-${kind}`);
+    await page.keyboard.press("Escape");
     await button("Token game").click();
     await node("cpu: Ok -[Glitch]-> Glitching").click();
     await having("cpu.Glitching", "marked").waitFor();

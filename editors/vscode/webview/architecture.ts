@@ -2,7 +2,7 @@
 
 import type { Net, Subnet } from "../src/protocol";
 import { counted } from "./figures";
-import { isAdded, type Part, type Scene, type SceneBox, type SceneEdge, type SceneNode } from "./scene";
+import { isAdded, ownSubnet, type Part, type Scene, type SceneBox, type SceneEdge, type SceneNode } from "./scene";
 import { wrap } from "./text";
 
 /** With more components than this, a box has only a name. */
@@ -75,7 +75,7 @@ export function architectureScene(net: Net): Scene {
   const boxes: SceneBox[] = [];
   const nodes: SceneNode[] = [];
   for (const [path, subnets] of all) {
-    const own = subnets.find(({ kind }) => kind === "component" || kind === "derived");
+    const own = ownSubnet(subnets);
     const isNew = subnets.length > 0 && subnets.every((it) => isAdded(net, it));
     const gained = gains.get(path)?.size ?? 0;
     const name = componentName(net, path.slice(path.lastIndexOf(".") + 1));

@@ -38,10 +38,11 @@ export function pack(scene: Scene, room: Size): Packed {
   const gap = scene.edges.length === 0 || scene.isCrowded ? 9 : 28;
   const contents = (key: string | undefined, limit: number): Packed => {
     const nodes = byFamily(scene.nodes.filter(({ box }) => box === key));
-    // Equal widths give columns.
+    // Equal sizes give columns.
     const width = Math.max(...nodes.map((node) => nodeSize(node).width));
+    const height = Math.max(...nodes.map((node) => nodeSize(node).height));
     const leaves = nodes.map((node): Packed => {
-      const size = { width, height: nodeSize(node).height };
+      const size = { width, height };
       return { ...size, frames: [[node.key, { x: 0, y: 0, ...size }]] };
     });
     const inner = scene.boxes.filter(({ box }) => box === key);

@@ -90,6 +90,11 @@ export function subnetsOf(net: Net, focus: Focus | undefined): Subnet[] {
   );
 }
 
+/** The subnet with the states of a component itself, and not those of one of its error sources. */
+export function ownSubnet(subnets: Subnet[]): Subnet | undefined {
+  return subnets.find(({ kind, name, component }) => kind !== "dependency" && name === (component || "system"));
+}
+
 function box(net: Net, subnet: Subnet): SceneBox {
   return {
     key: keyOfSubnet(subnet),
@@ -197,7 +202,7 @@ export function netScene(net: Net, options: NetOptions): Scene {
   // In an opened component, its reactions stand among its states, and propagations stand by themselves.
   const machine =
     options.focus && "component" in options.focus
-      ? subnetsOf(net, options.focus).find(({ kind }) => kind === "component")
+      ? ownSubnet(subnetsOf(net, options.focus).filter(({ kind }) => kind === "component"))
       : undefined;
   const homeOf = (element: Place | Transition): Subnet | undefined => {
     const subnet = net.subnets[element.subnet];
