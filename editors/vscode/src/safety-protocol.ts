@@ -132,5 +132,5 @@ export interface SafetyRequests {
   "faultnet/fmea": Heading & { modes: FailureMode[] };
   "faultnet/fha": Heading & { hazards: Hazard[] };
   "faultnet/uncertainty": Uncertainty | Certainty;
-  "faultnet/playCutSet": Assessed & { net: Net; trace: Trace };
+  "faultnet/playCutSet": Assessed & { net: Omit<Net, "iterations">; trace: Trace };
 }

@@ -4,6 +4,12 @@ import type { Net, Target, Trace, Transition } from "../src/protocol";
 import { button, fill, html, keepingFocus } from "./dom";
 import { Game } from "./game";
 import { Channel } from "./host";
+import { wrap } from "./text";
+
+/** A step with a long condition is cut off, and its tooltip has all of it. */
+function told({ description }: Transition): HTMLElement {
+  return html("li", { title: description }, wrap(description, 190, 4).join(""));
+}
 
 export class GamePanel {
   readonly element = html("aside", { class: "game" });
@@ -125,11 +131,7 @@ export class GamePanel {
     const past = this.game.history.filter(({ transition }) => !this.isRoutine(transition));
     const history = [
       past.length > 0 && html("h3", {}, "So far"),
-      html(
-        "ol",
-        { class: "history" },
-        ...past.slice(-100).map(({ transition }) => html("li", {}, transition.description)),
-      ),
+      html("ol", { class: "history" }, ...past.slice(-100).map(({ transition }) => told(transition))),
     ];
     const choices = [html("h3", {}, heading), html("ul", {}, ...enabled.slice(0, 100).map(choice))];
     const loop = this.loop();
@@ -159,7 +161,7 @@ export class GamePanel {
           "div",
           { class: "loop warning" },
           html("p", {}, "These steps take no time and repeat for ever:"),
-          html("ol", {}, ...loop.map(({ description }) => html("li", {}, description))),
+          html("ol", {}, ...loop.map(told)),
         ),
       this.rivals().length > 0 && html("p", { class: "warning" }, "The order of the marked steps decides the outcome."),
       ...(replay && this.rivals().length === 0 ? [...history, ...choices] : [...choices, ...history]),

@@ -35,7 +35,7 @@ export class PlayView extends AssessedView<"faultnet/playCutSet"> {
     fill(this.title, html("strong", {}, `Cut set: ${this.session.cutSet?.join(", ") ?? ""}`));
     const transitions = net.transitions.map((it) => ({ ...it, annotation: "", iteration: null }));
     const undated = <T>(all: T[]): T[] => all.map((it) => ({ ...it, iteration: null }));
-    const plain = { ...net, transitions, places: undated(net.places), subnets: undated(net.subnets) };
+    const plain = { ...net, iterations: [], transitions, places: undated(net.places), subnets: undated(net.subnets) };
     void this.diagram.show(plain, target, "net", trace);
   }
 }
