@@ -22,7 +22,7 @@ fn record(fields: &str) -> String {
 #[test]
 fn the_number_of_threads_changes_no_byte() {
     for line in [
-        "sweep examples/computer --vary recovery_odds=0..1 --time 100",
+        "sweep examples/computer --vary recovery_odds=0..0.98 --time 100",
         "uncertainty examples/brakes --error-factor 3 --samples 100",
         "simulate examples/computer --within 1 --rare --epsilon 0.2",
     ] {

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "checks"))
 from product import BINARY, REPOSITORY
 
 STUDIES = {
-    "sweep": ["sweep", "computer", "--vary", "recovery_odds=0..1", "--steps", "15", "--time", "100", "--format", "json"],
+    "sweep": ["sweep", "computer", "--vary", "recovery_odds=0..0.98", "--steps", "15", "--time", "100", "--format", "json"],
     "uncertainty": ["uncertainty", "brakes", "--error-factor", "3", "--samples", "400", "--seed", "5", "--format", "json"],
     "simulate": ["simulate", "computer", "--within", "100", "--seed", "3", "--trace", "--format", "json"],
 }

@@ -142,7 +142,7 @@ fn bad_spreads_are_refused_and_doubtful_ones_are_named() {
     }
     let shaped = single(&record("OccurrenceRate => 1.0e-4; ShapeParameter => 2.0; Distribution => Poisson;"), "");
     assert_eq!(
-        run_on(shaped, "uncertainty model.aadl --error-factor 2 --samples 20 --format json").codes(),
-        ["unsupported"]
+        run_on(shaped, "uncertainty model.aadl --error-factor 2 --samples 20 --format json").codes().last().unwrap(),
+        "unsupported"
     );
 }

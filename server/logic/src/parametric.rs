@@ -142,7 +142,9 @@ impl ParametricDiagram {
         if slopes.is_none() && !lifetimes.iter().all(|it| it.is_smooth()) {
             return Ok(Some(mean_life(&mut reliability, horizon, &landmarks).map_err(failure)?.value));
         }
-        let (mean, nodes) = smooth_mean_life(&mut reliability, horizon, tolerance).map_err(failure)?;
+        // Like parts in series last about this long.
+        let guess = horizon / (self.modules.len() as f64).powi(2).max(1.0);
+        let (mean, nodes) = smooth_mean_life(&mut reliability, [guess, horizon], tolerance).map_err(failure)?;
         if let Some(slopes) = slopes {
             nodes
                 .into_iter()

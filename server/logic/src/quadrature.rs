@@ -106,22 +106,22 @@ fn median(reliability: Integrand, start: f64, guess: f64) -> Result<f64, Missing
 /// With the time as `exp(u - exp(-u))`, the error of the trapezoid rule is about squared each time that its step is halved.
 pub(crate) fn smooth_mean_life(
     reliability: Integrand,
-    horizon: f64,
+    [guess, horizon]: [f64; 2],
     tolerance: f64,
 ) -> Result<(f64, Vec<[f64; 2]>), Missing> {
-    const FIRST: f64 = -3.5;
+    let first = if tolerance > 1e-6 { -2.5 } else { -3.5 };
     let start = reliability(0.0)?;
     if start == 0.0 {
         return Ok((0.0, Vec::new()));
     }
-    let median = median(reliability, start, horizon)?;
+    let median = median(reliability, start, guess)?;
     let node = |at: f64| {
         let time = median * (at - (-at).exp()).exp();
         [time, time * (1.0 + (-at).exp())]
     };
     let (mut step, mut nodes, mut sum) = (0.5, Vec::new(), 0.0);
     loop {
-        let [time, weight] = *nodes.push_mut(node(FIRST + step * nodes.len() as f64));
+        let [time, weight] = *nodes.push_mut(node(first + step * nodes.len() as f64));
         let value = reliability(time)?;
         sum += weight * value;
         if time > 1e290 || time > median && value * time.max(horizon) <= 1e-3 * tolerance * start * median {
@@ -131,7 +131,7 @@ pub(crate) fn smooth_mean_life(
     while step > 1e-3 {
         let coarse = sum * step;
         for index in 1..nodes.len() {
-            let [time, weight] = *nodes.push_mut(node(FIRST + step * (index as f64 - 0.5)));
+            let [time, weight] = *nodes.push_mut(node(first + step * (index as f64 - 0.5)));
             sum += weight * reliability(time)?;
         }
         step /= 2.0;

@@ -237,7 +237,8 @@ impl Sampler {
         match (ends_up_failed || structure.is_permanent(), has_time) {
             _ if is_asked => {}
             (true, true) => measures.retain(|(key, _)| *key != "long_run_unavailability"),
-            (true, false) => measures.sort_by_key(|(key, _)| *key != "mttf"),
+            (true, false) if no_mttf.is_none() && has_mttf => measures.retain(|(key, _)| *key == "mttf"),
+            (true, false) => {}
             (false, _) => measures.sort_by_key(|(key, _)| *key != "unavailability"),
         }
         if measures.is_empty() {

@@ -13,6 +13,8 @@ use crate::whole_chain::Stopped;
 
 /// A mean time comes from the chain and not by quadrature if that has about this many states, and some module over two.
 const SMALL_CHAIN: f64 = 256.0;
+/// The tolerance of the quadrature for one sample, whose error is then far below it.
+const SAMPLED_MEAN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Measure {
@@ -198,7 +200,7 @@ impl Structure {
         let mean = match self.route(measure)? {
             Route::Diagram(diagram, time) => return diagram.probability(values, time, scratch, control),
             Route::Chain(chain, time) => return chain.law(values, time, control),
-            Route::Quadrature(diagram) => diagram.mean_time(values, 1e-5, None, control)?,
+            Route::Quadrature(diagram) => diagram.mean_time(values, SAMPLED_MEAN, None, control)?,
             Route::Passage(chain) => chain.mean_time(values, control)?,
         };
         Ok([mean.unwrap_or(f64::NAN); 2])

@@ -17,6 +17,8 @@ use crate::results::Caveat;
 use crate::safety::{Fha, Source};
 use crate::settings::TimeUnit;
 
+/// The most variables whose correlations are refined.
+const MOST_REFINED: usize = 100;
 const BINS: usize = 30;
 /// The drivers that get a bar in the tornado chart.
 const BARS: usize = 10;
@@ -154,19 +156,43 @@ impl Design {
             tied.iter().for_each(|&it| ranks[it] = (below + tied.len() as f64 / 2.0) / count - 0.5);
             below += tied.len() as f64;
         }
-        let (mut sums, variance) = (vec![0.0; variables], ranks.iter().map(|it| it * it).sum::<f64>() / count);
+        let spread = |values: &[f64]| values.iter().map(|it| it * it).sum::<f64>() / count;
+        let (variance, mut slopes) = (spread(&ranks), vec![0.0; variables]);
+        if variance <= 0.0 {
+            return slopes;
+        }
+        // A large driver is noise to the small ones. So where samples abound, what has been explained is taken out.
+        let passes = if variables <= MOST_REFINED && 10 * variables <= self.samples { 3 } else { 1 };
+        let (mut rest, mut noise) = (ranks, variance);
+        for pass in 1..=passes {
+            let steps = self.slopes(&rest, variables);
+            slopes.iter_mut().zip(&steps).for_each(|(slope, step)| *slope += step);
+            noise = spread(&rest);
+            for slice in (0..self.slices).filter(|_| pass < passes) {
+                for (step, shares) in steps.iter().zip(self.columns(slice)) {
+                    rest[self.samples_of(slice)]
+                        .iter_mut()
+                        .zip(shares)
+                        .for_each(|(it, share)| *it -= step * (share - 0.5));
+                }
+            }
+        }
+        slopes.into_iter().map(|it| ((it * it / 12.0 - noise / count) / variance).max(0.0)).collect()
+    }
+
+    /// For each variable, the slope of some values of the samples against its share.
+    fn slopes(&self, values: &[f64], variables: usize) -> Vec<f64> {
+        let mut sums = vec![0.0; variables];
         for slice in 0..self.slices {
             for (sum, shares) in sums.iter_mut().zip(self.columns(slice)) {
                 *sum += shares
                     .iter()
-                    .zip(&ranks[self.samples_of(slice)])
-                    .map(|(share, rank)| (share - 0.5) * rank)
+                    .zip(&values[self.samples_of(slice)])
+                    .map(|(share, it)| (share - 0.5) * it)
                     .sum::<f64>();
             }
         }
-        let squared =
-            |sum: f64| if variance > 0.0 { 12.0 * (sum / count).powi(2) / variance - 1.0 / count } else { 0.0 };
-        sums.into_iter().map(|it| squared(it).max(0.0)).collect()
+        sums.into_iter().map(|it| 12.0 * it / self.samples as f64).collect()
     }
 }
 

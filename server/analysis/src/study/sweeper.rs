@@ -249,8 +249,9 @@ impl Sweeper {
         let is_continuous = (value - known).abs() <= 1e-6 * known + reach.map_or(0.0, |_| 1e-12);
         let is_sure = slope.value.is_finite()
             && slope.doubt <= 1e-6 * slope.value.abs().max(value / scale).max(f64::MIN_POSITIVE);
-        // A measure that starts as a square has a slope there only because of the nudge.
-        let is_artefact = reach.is_some() && known == 0.0 && slope.value.abs() * NUDGE * scale > 1.5 * value;
+        // A measure that starts or ends as a square has a slope there only because of the nudge.
+        let rise = slope.value.abs() * scale;
+        let is_artefact = reach.is_some() && (known == 0.0 && rise * NUDGE > 1.5 * value || rise < 1e5 * NUDGE * value);
         Ok(match is_continuous && is_sure {
             true => Derivative { value: Some(if is_artefact { 0.0 } else { slope.value }), ..blank },
             false => Derivative { is_difference: reach.is_none(), ..blank },

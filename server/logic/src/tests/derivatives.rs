@@ -103,8 +103,14 @@ fn by_chain(model: &Model, parameters: &Parameters, lumps: bool, stops: bool) ->
 #[test]
 fn every_derivative_is_the_central_difference_of_the_plain_chain() {
     let (mut compared, mut lumped, mut wrong) = (0, 0, Vec::new());
-    for seed in seeds().step_by(3) {
-        let written = generator::model(seed);
+    for seed in seeds().take(400) {
+        let mut written = generator::model(seed);
+        // Parts are interchangeable only if their rates are the same.
+        written.for_each_occurrence_mut(|_, _, occurrence| {
+            if let (Distribution::Poisson(rate), 0) = (&mut occurrence.distribution, seed % 2) {
+                *rate = Expression::from(1) / Expression::from(4);
+            }
+        });
         let (model, _, parameters) = symbolic(&written, |_| 1.0);
         let Some(want) = measures(&written) else { continue };
         let moved = |key: &Key, factor: f64| measures(&symbolic(&written, |it| if it == key { factor } else { 1.0 }).1);
