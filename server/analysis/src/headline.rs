@@ -150,7 +150,7 @@ impl Evaluation {
         let Some(class) = class else { return caveats };
         let subject = class.component.as_ref().map_or("The system".into(), |path| format!("`{path}`"));
         if class.is_empty() {
-            let after = ", so it has no figure of its own. Name one with `--failed`.";
+            let after = ", so it has no figure of its own. Name one with `--failed`, or as `failed` in faultnet.toml.";
             caveats.push(Caveat::new("no-failed-state", &format!("{subject} has "), "no failed state", after));
         } else if is_quantified && !class.outlets.is_empty() {
             let before = format!("{subject} has no failed state, so it is ");

@@ -10,6 +10,18 @@ use super::top::Top;
 use super::work::Work;
 use crate::figures::number;
 
+/// For each node, whether all events below it have a value. If not, a probability of 0 is no figure.
+fn valued_nodes(tree: &Tree) -> Vec<bool> {
+    let mut readers = vec![Vec::new(); tree.nodes.len()];
+    tree.nodes.iter().enumerate().for_each(|(node, it)| it.inputs.iter().for_each(|&input| readers[input].push(node)));
+    let mut is_valued: Vec<bool> = tree.nodes.iter().map(|it| !it.kind.is_basic_event() || it.law.is_some()).collect();
+    let mut pending: Vec<usize> = (0..is_valued.len()).filter(|&it| !is_valued[it]).collect();
+    while let Some(node) = pending.pop() {
+        pending.extend(readers[node].iter().filter(|&&it| std::mem::replace(&mut is_valued[it], false)));
+    }
+    is_valued
+}
+
 impl Work<'_> {
     pub(super) fn fault_tree(&mut self, top: &Top, figure: &Figure) -> Assessed<FaultTree> {
         let wanted = TreeTop {
@@ -39,7 +51,10 @@ impl Work<'_> {
                 parameters,
                 control,
             );
-            inner.iter().zip(each).for_each(|((node, _), probability)| tree.nodes[*node].probability = probability);
+            let is_valued = valued_nodes(&tree);
+            for ((node, _), probability) in inner.iter().zip(each) {
+                tree.nodes[*node].probability = probability.filter(|&it| it > 0.0 || is_valued[*node]);
+            }
         }
         let inexact = self.doubts(&tree, figure);
         tree.nodes.iter_mut().take(1).for_each(|it| it.probability = figure.exact());

@@ -36,7 +36,9 @@ pub(super) fn lists(mode: &FailureMode) -> [Vec<&String>; 6] {
 /// Their count, and the first of them.
 pub(super) fn single_points(fmea: &Fmea) -> String {
     let events: Vec<&String> = fmea.modes.iter().filter(|it| it.single_point).map(|it| &it.event).collect();
-    if events.is_empty() {
+    if fmea.heading.caveats.iter().any(|it| it.code == "no-failed-state") {
+        "not known, since there is no failed state".into()
+    } else if events.is_empty() {
         "none".into()
     } else {
         format!("{} ({})", events.len(), first_of(&events, MOST_NAMES / 2, ", "))
