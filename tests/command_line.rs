@@ -59,3 +59,16 @@ fn roots_are_compared_side_by_side() {
         run_on(changed(EXAMPLE_MODEL, "end Plant;", other), "solve model.aadl --root Line.impl --root Line.other");
     assert!(table.stdout.lines().any(|it| it.contains("Line.impl") && it.contains("Line.other")), "{}", table.stdout);
 }
+
+#[test]
+fn fmt_formats_slim() {
+    for name in
+        ["examples/gps/gps.slim", "examples/gps/tank.slim", "tests/cases/receiver.slim", "tests/cases/reset.slim"]
+    {
+        let text = crate::support::read(name);
+        let untidy = text.replace("\n  ", "\n\t ").replace(" := ", ":=").replace("]-> ", "]->   ");
+        let folder = crate::support::folder_with(&[("a.slim", untidy.as_bytes())]);
+        assert_eq!(crate::support::run_in(folder.path(), "fmt a.slim").stdout, "reformatted a.slim\n");
+        assert_eq!(std::fs::read_to_string(folder.path().join("a.slim")).unwrap(), text, "{name}");
+    }
+}

@@ -2,12 +2,21 @@
 //! because a comment can carry meaning: an iteration marker, or a silenced finding.
 
 use crate::SyntaxKind::{self, *};
-use crate::{SyntaxNode, SyntaxToken, parse};
+use crate::{Parse, SyntaxNode, SyntaxToken, parse, parse_slim};
 
 const INDENT: &str = "  ";
 
 /// The formatted text, with the line ends of the first line; nothing if the text has syntax errors.
 pub fn format(text: &str) -> Option<String> {
+    formatted(text, parse)
+}
+
+/// [`format`] for SLIM.
+pub fn format_slim(text: &str) -> Option<String> {
+    formatted(text, parse_slim)
+}
+
+fn formatted(text: &str, parse: fn(&str) -> Parse) -> Option<String> {
     let parsed = parse(text);
     if !parsed.errors().is_empty() {
         return None;
@@ -136,6 +145,13 @@ fn is_spaced(left: &SyntaxToken, right: &SyntaxToken, had_space: bool) -> bool {
     match (left.kind(), right.kind()) {
         (AnnexText, _) | (_, AnnexText) => false,
         (_, Comment | AnnexClose) | (AnnexOpen, _) | (Minus, Minus) => true,
+        (Colon, _) | (_, Colon)
+            if parent(left) == Expression && left.kind() == Colon
+                || parent(right) == Expression && right.kind() == Colon =>
+        {
+            had_space
+        }
+        (_, Prime) => false,
         (_, Semicolon | Comma | RParen | RBracket | RBrace | Dot | ColonColon | Colon | At) => false,
         (LParen | LBracket | LBrace | Dot | ColonColon | Caret | At, _) => false,
         (StarStar | Bang, _) | (_, StarStar | Bang | LBrace) => had_space,

@@ -14,7 +14,7 @@ mod recovery;
 mod tree;
 
 pub use error::{ErrorKind, SyntaxError};
-pub use format::format;
+pub use format::{format, format_slim};
 pub use kinds::SyntaxKind;
 pub use lexer::AnnexLanguage;
 pub use parser::MAX_NESTING;

@@ -1,6 +1,5 @@
 //! `faultnet fmt`
 
-use faultnet_model::diagnostics::Severity;
 use faultnet_model::syntax_diagnostics;
 
 use super::arguments::Fmt;
@@ -14,14 +13,10 @@ pub(super) fn run(session: &mut Session, arguments: &Fmt) -> Outcome {
     let (snapshot, mut listing) = (session.workspace.snapshot(), String::new());
     for file in session.files.clone() {
         let path = file.path(snapshot.db());
-        if faultnet_model::is_slim(path) {
-            let message = format!("{} is left as it is: SLIM has no formatter", shown(path));
-            session.problem(Problem { severity: Severity::Info, ..Problem::in_file("usage", path, message) });
-            continue;
-        }
+        let format = if faultnet_model::is_slim(path) { faultnet_syntax::format_slim } else { faultnet_syntax::format };
         let bytes = project::read_bytes(path).map_err(|problem| session.fail(problem))?;
         let decoded = encoding::decode(&bytes);
-        let Some(formatted) = faultnet_syntax::format(&decoded.text) else {
+        let Some(formatted) = format(&decoded.text) else {
             session.report(syntax_diagnostics(snapshot.db(), file));
             session.problem(Problem::in_file(
                 "syntax",
