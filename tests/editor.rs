@@ -2,6 +2,7 @@
 
 mod completion;
 mod cursor;
+mod fixes;
 mod hover;
 mod languages;
 mod navigation;

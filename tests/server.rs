@@ -1,5 +1,6 @@
 //! The language server over stdio.
 
+mod abilities;
 mod safety;
 mod studies;
 

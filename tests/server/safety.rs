@@ -205,7 +205,8 @@ fn a_lens_in_a_library_of_the_first_annex_gets_its_figure_by_a_refresh() {
 #[test]
 fn a_missed_objective_follows_the_model_the_record_and_the_settings() {
     let text = cooling();
-    let mut client = Client::on_model(&text, json!({}));
+    let mut client =
+        Client::on_model(&text, json!({"textDocument": {"publishDiagnostics": {"relatedInformation": true}}}));
     let missed = &client.missed(1)[0];
     assert!(line_at(&text, &missed["range"]).contains(NO_COOLING));
     assert!(missed["relatedInformation"][0]["message"].to_string().contains("supply.Break"), "{missed}");

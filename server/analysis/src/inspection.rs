@@ -133,6 +133,14 @@ impl Checked {
         Some(Checked { iterations })
     }
 
+    /// [`Checked::diagnostics`] for a small system, which nobody needs to watch or to cancel.
+    pub fn diagnostics_unwatched(&self) -> Vec<Diagnostic> {
+        let Some(limits) = self.iterations.iter().flatten().map(|it| it.settings.limits).next() else {
+            return Vec::new();
+        };
+        self.diagnostics(Control { limits, cancelled: &std::sync::atomic::AtomicBool::new(false), progress: &|_| {} })
+    }
+
     /// An earlier iteration is incomplete by design, so only its races and loops are reported.
     pub fn diagnostics(&self, control: Control) -> Vec<Diagnostic> {
         let mut all: Vec<Diagnostic> = Vec::new();

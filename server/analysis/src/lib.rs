@@ -20,6 +20,7 @@ mod measures;
 mod model_kind;
 mod naming;
 mod net_view;
+mod net_words;
 mod observer;
 mod parallel;
 mod question;

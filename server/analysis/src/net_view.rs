@@ -2,6 +2,7 @@
 
 use faultnet_gspn::export::annotation;
 use faultnet_gspn::{ArcKind, Distribution, Net, PlaceRole, PlainNet, SubnetKind, Timing};
+use faultnet_model::dependability::Words;
 use faultnet_model::diagnostics::Diagnostic;
 use faultnet_model::{Iteration, Span};
 use indexmap::IndexSet;
@@ -9,6 +10,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use crate::evaluation::Evaluation;
+use crate::net_words::NetWords;
 use crate::question::Question;
 
 pub struct NetView {
@@ -19,6 +21,9 @@ pub struct NetView {
     since: FxHashMap<String, u32>,
     /// What the iteration before had, and this one has not.
     pub removed: Vec<String>,
+    /// The same, in the model's words.
+    removed_descriptions: Vec<String>,
+    words: NetWords,
 }
 
 fn names(net: &Net) -> impl Iterator<Item = (&String, bool)> {
@@ -28,6 +33,12 @@ fn names(net: &Net) -> impl Iterator<Item = (&String, bool)> {
         .map(|it| (&it.name, false))
         .chain(net.places.iter().map(|it| (&it.name, it.role == PlaceRole::Flag)))
         .chain(transitions)
+}
+
+/// What each of [`names`] stands for.
+fn descriptions(words: &NetWords) -> impl Iterator<Item = &String> {
+    let nodes = words.places.iter().chain(&words.transitions).map(|it| &it.description);
+    words.subnets.iter().map(|it| &it.title).chain(nodes)
 }
 
 /// Those of the iteration with this number and of the ones before it.
@@ -49,7 +60,7 @@ impl NetView {
         iterations: Vec<Result<Evaluation, Vec<Diagnostic>>>,
         question: Question,
     ) -> impl Iterator<Item = Result<NetView, Vec<Diagnostic>>> {
-        let (mut since, mut before): (FxHashMap<String, u32>, Vec<String>) = Default::default();
+        let (mut since, mut before): (FxHashMap<String, u32>, Vec<(String, String)>) = Default::default();
         iterations.into_iter().map(move |evaluation| {
             let evaluation = evaluation?;
             let (evaluation, net) = match evaluation.failed_class(&question) {
@@ -64,18 +75,22 @@ impl NetView {
             since = names(&net)
                 .map(|(name, _)| (name.clone(), since.get(name).copied().unwrap_or(evaluation.iteration.number)))
                 .collect();
-            let visible =
-                names(&net).filter(|(_, is_bookkeeping)| !is_bookkeeping).map(|(name, _)| name.clone()).collect();
-            let mut removed = std::mem::replace(&mut before, visible);
-            removed.retain(|name| !since.contains_key(name));
-            Ok(NetView { plain: PlainNet::new(&net), evaluation, net, since: since.clone(), removed })
+            let words = NetWords::new(&evaluation.model, &net);
+            let visible = names(&net).zip(descriptions(&words)).filter(|((_, is_bookkeeping), _)| !is_bookkeeping);
+            let visible = visible.map(|((name, _), description)| (name.clone(), description.clone())).collect();
+            let gone = std::mem::replace(&mut before, visible).into_iter().filter(|it| !since.contains_key(&it.0));
+            let (removed, removed_descriptions) = gone.unzip();
+            let plain = PlainNet::new(&net);
+            Ok(NetView { plain, evaluation, net, since: since.clone(), removed, removed_descriptions, words })
         })
     }
 
     /// The net of a model as it is, with no earlier iteration to compare with.
     pub(crate) fn alone(evaluation: Evaluation) -> Result<NetView, Vec<Diagnostic>> {
         let net = evaluation.net()?;
-        Ok(NetView { plain: PlainNet::new(&net), evaluation, net, since: FxHashMap::default(), removed: Vec::new() })
+        let (plain, words) = (PlainNet::new(&net), NetWords::new(&evaluation.model, &net));
+        let (since, removed, removed_descriptions) = Default::default();
+        Ok(NetView { plain, evaluation, net, since, removed, removed_descriptions, words })
     }
 
     /// The view of the iteration with this number, or of the last.
@@ -99,6 +114,11 @@ impl NetView {
             last.failed_class(question).map_err(|it| vec![it])?;
         }
         NetView::of_each_measuring(iterations, question.clone()).last().unwrap_or(Err(Vec::new()))
+    }
+
+    /// The plain net to be drawn: its subnets, places and transitions are labelled in the model's words.
+    pub fn labelled(&self) -> PlainNet {
+        self.words.label(&self.plain)
     }
 
     fn since(&self, name: &str) -> Option<u32> {
@@ -139,6 +159,7 @@ impl NetView {
     /// `source` says where a span is, in the form that the reader wants.
     pub fn to_json(&self, source: &dyn Fn(Span) -> Value) -> Value {
         let (plain, own) = (&self.plain, &self.evaluation);
+        let words = Words::new(&own.model);
         let subnet_since = |subnet: usize| self.since(&plain.subnets[subnet].name);
         let subnets = plain.subnets.iter().enumerate().map(|(index, it)| {
             let kind = match it.kind {
@@ -147,10 +168,23 @@ impl NetView {
                 SubnetKind::Derived => "derived",
                 SubnetKind::Dependency => "dependency",
             };
-            json!({"id": index, "name": it.name, "detail": it.detail, "kind": kind, "iteration": subnet_since(index), "source": source(it.span)})
+            let caption = self.words.subnets.get(index);
+            let mut subnet = json!({
+                "id": index, "name": it.name, "title": caption.map_or(&it.name, |it| &it.title), "detail": it.detail, "kind": kind,
+                "component": caption.map_or("", |it| &it.component), "iteration": subnet_since(index), "source": source(it.span),
+            });
+            if let Some(machine) = own.model.machines.get(index).filter(|_| it.kind == SubnetKind::Derived) {
+                let rules = machine.mapping.iter().map(|rule| {
+                    json!({"state": words.state(index, rule.state), "when": words.condition(&rule.condition), "source": source(rule.span)})
+                });
+                subnet["rules"] = rules.collect();
+            }
+            subnet
         });
-        let places = plain.places.iter().map(|place| {
+        let places = plain.places.iter().enumerate().map(|(index, place)| {
             let it = &place.about;
+            let (label, description) =
+                self.words.places.get(index).map_or((&it.label, &it.name), |it| (&it.label, &it.description));
             let role = match it.role {
                 PlaceRole::State { .. } => "state",
                 PlaceRole::Signal => "signal",
@@ -158,7 +192,7 @@ impl NetView {
                 PlaceRole::Counter => "counter",
             };
             let iteration = self.since(&it.name).or(subnet_since(it.subnet));
-            json!({"id": place.id, "name": it.name, "label": it.label, "role": role, "subnet": it.subnet, "tokens": place.tokens, "iteration": iteration, "source": source(it.span)})
+            json!({"id": place.id, "name": it.name, "label": label, "description": description, "role": role, "subnet": it.subnet, "tokens": place.tokens, "iteration": iteration, "source": source(it.span)})
         });
         let transitions = plain.transitions.iter().map(|it| {
             let value = |expression: &faultnet_gspn::Expression| expression.value(&own.settings.parameters).map(|it| it.to_f64());
@@ -168,8 +202,10 @@ impl NetView {
                 Timing::Immediate { priority, weight, .. } => ("immediate", *priority, weight.to_string(), value(weight)),
             };
             let iteration = it.origin.and_then(|origin| self.since(&self.net.transitions[origin].name)).or(subnet_since(it.subnet));
+            let caption = it.origin.and_then(|origin| self.words.transitions.get(origin));
+            let (label, description) = caption.map_or((&it.label, &it.name), |it| (&it.label, &it.description));
             json!({
-                "id": it.id, "name": it.name, "label": it.label, "kind": kind, "priority": priority, "expression": expression, "value": value,
+                "id": it.id, "name": it.name, "label": label, "description": description, "kind": kind, "priority": priority, "expression": expression, "value": value,
                 "annotation": annotation(&it.timing), "rule": it.rule.name(), "bookkeeping": it.rule.is_bookkeeping(), "origin": it.origin,
                 "subnet": it.subnet, "iteration": iteration, "source": source(it.span),
             })
@@ -195,6 +231,7 @@ impl NetView {
             "arcs": arcs.collect::<Vec<_>>(),
             "influences": self.influences().into_iter().map(|(from, to)| json!({"from": from, "to": to})).collect::<Vec<_>>(),
             "removed": self.removed,
+            "removed_descriptions": self.removed_descriptions,
         })
     }
 }

@@ -8,16 +8,19 @@ mod fmea;
 mod objectives;
 mod report;
 mod results;
+mod root_causes;
 mod top;
 mod tree;
 mod work;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 pub use faultnet_logic::{Law, NodeKind, TreeNode};
 use faultnet_markov::Control;
 use faultnet_model::Root;
-use faultnet_model::dependability::CausalModel;
+use faultnet_model::dependability::{Atom, CausalModel, Condition};
 use faultnet_model::diagnostics::Diagnostic;
 
 pub use self::objectives::Objectives;
@@ -25,7 +28,9 @@ pub use self::results::{
     Count, CutSet, CutSets, End, EndKind, FailureMode, FaultTree, Fha, Fmea, HazardRow, Heading, Importance, Played,
     SafetyReport, Source, TopProbability,
 };
+pub use self::root_causes::{RootCause, RootCauses};
 use self::work::Work;
+use crate::deadline::until;
 use crate::evaluation::Evaluation;
 use crate::snapshot::Snapshot;
 
@@ -103,6 +108,18 @@ impl Assessment {
 
     pub fn report(&self, inquiry: &Inquiry, control: Control) -> Assessed<SafetyReport> {
         Work::run(self, inquiry, control, |work| work.report())
+    }
+
+    /// The events behind a condition of the causal model. Nothing if they are not found within a moment.
+    pub fn root_causes(&self, condition: &Condition<Atom>) -> Option<RootCauses> {
+        // A build without optimisation is to give the same answers, only later.
+        const PATIENCE: Duration = Duration::from_millis(if cfg!(debug_assertions) { 10_000 } else { 600 });
+        let limits = self.evaluation.settings.limits;
+        let control = Control { limits, cancelled: &AtomicBool::new(false), progress: &|_| {} };
+        let work = |control: Control| {
+            Work::run(self, &Inquiry::default(), control, |work| Ok(work.root_causes(condition, PATIENCE)))
+        };
+        until(Instant::now() + 4 * PATIENCE, control, work)?.ok()?
     }
 
     /// The steps by which some events, in their order if that will do, bring the top about.

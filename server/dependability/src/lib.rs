@@ -21,6 +21,7 @@ mod source;
 mod tape;
 mod values;
 mod what_if;
+mod words;
 
 pub use atom::{Atom, Subject};
 pub use causes::{BasicEvent, BasicEvents, CausalModel, Fate, Origin, Sighting, below};
@@ -40,3 +41,4 @@ pub use source::{Anchor, File, Location, Sources, Span};
 pub use tape::{Slope, Slot, Tape};
 pub use values::{Budget, Exposure, Statement, Statements, UnvaluedCause};
 pub use what_if::Supposed;
+pub use words::{Words, likeness};

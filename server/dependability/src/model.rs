@@ -83,7 +83,7 @@ pub struct Hop {
 pub struct Dependency {
     pub class: DependencyClass,
     pub title: String,
-    /// Dependencies with the same `kind` join the model in the same inferred iteration, which takes it as its title.
+    /// Dependencies with the same `kind` join the model in the same inferred iteration.
     pub kind: String,
     pub span: Span,
 }

@@ -3,6 +3,8 @@
 //! Messages are handled in the order in which they arrive, up to their first `await`. By then an edit has been
 //! applied and a request has taken its snapshot. Queries run on worker threads, and the next edit cancels them.
 
+mod abilities;
+mod actions;
 mod assessed;
 mod assessing;
 mod background;

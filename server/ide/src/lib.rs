@@ -24,9 +24,9 @@ pub use faultnet_analysis::{
 };
 use faultnet_model::File;
 use faultnet_syntax::TextSize;
-pub use fixes::{Edit, QuickFix, quick_fixes};
+pub use fixes::{Edit, FixTrials, QuickFix, quick_fixes};
 pub use hints::inlay_hints;
-pub use hover::hover;
+pub use hover::{hover, hover_with_tree, plain_hover};
 pub use lenses::{Lens, lenses};
 pub use navigation::{Highlight, definitions, highlights, references};
 pub use ratings::Ratings;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use faultnet_dependability::Model;
+use faultnet_dependability::{Model, Words};
 use faultnet_hir::def::Marker;
 use indexmap::IndexMap;
 
 const FIRST_TITLE: &str = "components in isolation";
+const ONLY_TITLE: &str = "the whole model";
 
 /// One step in the construction of a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,19 +33,31 @@ pub(crate) fn declared(markers: &[Marker]) -> Option<Vec<Iteration>> {
     (titles.len() > 1).then(|| titles.iter().map(iteration).collect())
 }
 
-/// The kinds of dependency that make some machine react, in the order in which they join the model.
-fn kinds(model: &Model) -> Vec<&str> {
+/// The dependencies that make some machine react, by kind, in the order in which they join the model.
+fn kinds(model: &Model) -> IndexMap<&str, Vec<usize>> {
     let reactions = model.machines.iter().flat_map(|machine| &machine.reactions);
     let mut used: Vec<usize> = reactions.filter_map(|reaction| reaction.dependency).collect();
     used.sort_by_key(|&index| (model.dependencies[index].class, index));
-    let kinds: IndexMap<&str, ()> =
-        used.into_iter().map(|index| (model.dependencies[index].kind.as_str(), ())).collect();
-    kinds.into_keys().collect()
+    used.dedup();
+    let mut kinds: IndexMap<&str, Vec<usize>> = IndexMap::new();
+    used.into_iter().for_each(|index| kinds.entry(&model.dependencies[index].kind).or_default().push(index));
+    kinds
 }
 
+/// Each iteration after the first is titled by what its first dependency does.
 pub(crate) fn inferred(model: &Model) -> Vec<Iteration> {
-    let titles = [FIRST_TITLE].into_iter().chain(kinds(model));
-    titles.zip(1..).map(|(title, number)| Iteration { number, title: title.into() }).collect()
+    let (kinds, sentences) = (kinds(model), Words::new(model).dependencies());
+    let first = if kinds.is_empty() && !model.links.is_empty() { ONLY_TITLE } else { FIRST_TITLE };
+    let later = kinds.into_iter().map(|(kind, dependencies)| {
+        let told: Vec<&(&str, String)> = dependencies.iter().filter_map(|&it| sentences[it].as_ref()).collect();
+        let components: rustc_hash::FxHashSet<&str> = told.iter().map(|it| it.0).collect();
+        match (told.first(), components.len().saturating_sub(1)) {
+            (None, _) => kind.to_owned(),
+            (Some((_, sentence)), 0) => sentence.clone(),
+            (Some((_, sentence)), others) => format!("{sentence} (and {others} like it)"),
+        }
+    });
+    [first.to_owned()].into_iter().chain(later).zip(1..).map(|(title, number)| Iteration { number, title }).collect()
 }
 
 /// The model without the dependencies of later inferred iterations.
@@ -55,7 +68,7 @@ pub(crate) fn restrict(model: &Model, iteration: u32) -> Model {
 /// The same, where the iterations are those of another lowering of the system.
 pub(crate) fn restrict_like(model: &Model, numbered: &Model, iteration: u32) -> Model {
     let present: rustc_hash::FxHashSet<&str> =
-        kinds(numbered).into_iter().take(iteration.saturating_sub(1) as usize).collect();
+        kinds(numbered).into_keys().take(iteration.saturating_sub(1) as usize).collect();
     let mut restricted = model.clone();
     for machine in &mut restricted.machines {
         machine

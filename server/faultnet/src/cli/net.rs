@@ -37,8 +37,9 @@ pub(super) fn run(session: &mut Session, arguments: &Net) -> Outcome {
         NetFormat::Prism => Format::Prism,
         NetFormat::Drn => Format::Drn,
     };
+    let labelled = matches!(format, Format::Dot | Format::Svg).then(|| view.labelled());
     let (bytes, races) = session.or_stop(progress::watched(settings.limits, |control| {
-        view.evaluation.export(&view.net, &view.plain, format, control)
+        view.evaluation.export(&view.net, labelled.as_ref().unwrap_or(&view.plain), format, control)
     }))?;
     session.report(races);
     session.deliver(arguments.output.as_deref(), bytes)

@@ -15,7 +15,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::Notification;
 
-use super::capabilities::client_has;
 use super::convert::View;
 use super::explored::{Explored, Subject, Summary, is_made_of};
 use super::progress::Reporter;
@@ -113,7 +112,7 @@ pub(super) fn explore_for_ever(server: &Server, wakes: &Receiver<()>) {
     while wakes.recv().is_ok() {
         while wakes.recv_timeout(PAUSE).is_ok() {}
         let client = server.client.clone();
-        if client_has(&server.state().capabilities, "/experimental/faultnetPreview") {
+        if server.state().abilities.has_preview() {
             let view = server.state().view();
             let now = view.query(|view| Ok((view.snapshot.texts().files, view.snapshot.projects.clone()))).ok();
             let is_same = now.as_ref().zip(announced.as_ref()).is_some_and(|((texts, projects), (before, earlier))| {

@@ -2,10 +2,14 @@
 
 use tower_lsp::lsp_types::*;
 
+use super::abilities::Abilities;
+
 pub(super) const REGENERATE: &str = "faultnet.regenerate";
 pub(super) const PREVIEW: &str = "faultnet.previewRoot";
-/// Takes the address of a file and the name of a symbol in it.
+/// Takes the address of a file, the name of a symbol in it, and its value if the user has given one.
 pub(super) const SET_PARAMETER: &str = "faultnet.setParameter";
+/// Takes a workspace edit. It stands for a quick fix where a client knows code actions only as commands.
+pub(super) const APPLY_FIX: &str = "faultnet.applyFix";
 
 pub(super) const TOKEN_TYPES: [SemanticTokenType; 11] = [
     SemanticTokenType::KEYWORD,
@@ -21,7 +25,7 @@ pub(super) const TOKEN_TYPES: [SemanticTokenType; 11] = [
     SemanticTokenType::PARAMETER,
 ];
 
-pub(super) fn of_server(counts_bytes: bool) -> ServerCapabilities {
+pub(super) fn of_server(counts_bytes: bool, client: &Abilities) -> ServerCapabilities {
     let strings = |texts: &[&str]| texts.iter().map(ToString::to_string).collect::<Vec<_>>();
     let legend = SemanticTokensLegend {
         token_types: TOKEN_TYPES.to_vec(),
@@ -53,24 +57,29 @@ pub(super) fn of_server(counts_bytes: bool) -> ServerCapabilities {
             trigger_characters: Some(strings(&["[", ".", ":", ">", "{"])),
             ..Default::default()
         }),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: Default::default(),
-        })),
+        rename_provider: Some(match client.has("/textDocument/rename/prepareSupport") {
+            true => OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: Default::default(),
+            }),
+            false => OneOf::Left(true),
+        }),
         document_formatting_provider: Some(OneOf::Left(true)),
-        code_action_provider: Some(true.into()),
+        code_action_provider: Some(match client.has_action_literals() {
+            true => CodeActionOptions {
+                code_action_kinds: Some(vec![CodeActionKind::EMPTY, CodeActionKind::QUICKFIX]),
+                ..Default::default()
+            }
+            .into(),
+            false => true.into(),
+        }),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         inlay_hint_provider: Some(OneOf::Left(true)),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: strings(&[REGENERATE, PREVIEW, SET_PARAMETER]),
+            commands: strings(&[REGENERATE, PREVIEW, SET_PARAMETER, APPLY_FIX]),
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
         ..Default::default()
     }
-}
-
-/// Whether the client has said `true` at a path of its capabilities, such as `/window/workDoneProgress`.
-pub(super) fn client_has(capabilities: &ClientCapabilities, path: &str) -> bool {
-    serde_json::json!(capabilities).pointer(path).and_then(serde_json::Value::as_bool).unwrap_or(false)
 }

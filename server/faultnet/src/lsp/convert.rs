@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types as lsp;
 use tower_lsp::lsp_types::Url;
 
+use super::abilities::Abilities;
 use super::assessed::Assessments;
 use super::explored::{Explored, Summaries};
 use crate::project::{CONFIG_FILE, normalised, output};
@@ -29,6 +30,7 @@ pub(super) struct Addresses {
 pub(super) struct View {
     pub(super) snapshot: Snapshot,
     pub(super) addresses: Arc<Addresses>,
+    pub(super) abilities: Arc<Abilities>,
     pub(super) explored: Arc<Vec<Explored>>,
     pub(super) summaries: Arc<Summaries>,
     pub(super) assessments: Arc<Assessments>,

@@ -59,12 +59,18 @@ impl View {
             self.range(finding.location.file, finding.location.range),
             &finding.message,
         );
-        lsp::Diagnostic { related_information: Some(related.collect()).filter(|it: &Vec<_>| !it.is_empty()), ..plain }
+        let related_information = Some(related.collect()).filter(|it: &Vec<_>| !it.is_empty());
+        self.abilities.diagnostic(lsp::Diagnostic { related_information, ..plain })
     }
 
     fn problem(&self, problem: &Problem) -> lsp::Diagnostic {
         let range = problem.excerpt.as_ref().map(|(text, range)| self.addresses.range_in(text, range.clone()));
-        diagnostic(problem.code, problem.severity, range.unwrap_or_default(), &problem.message)
+        self.abilities.diagnostic(diagnostic(
+            problem.code,
+            problem.severity,
+            range.unwrap_or_default(),
+            &problem.message,
+        ))
     }
 }
 

@@ -1,31 +1,25 @@
-//! The requests that propose changes: completion, rename, formatting and code actions.
+//! The requests that propose changes: completion, rename and formatting.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use faultnet_analysis::file_findings;
-use faultnet_ide::{Edit, Rename, completions, quick_fixes};
+use faultnet_ide::{Rename, completions};
 use faultnet_model::{File, index_lines};
 use faultnet_syntax::{TextRange, TextSize};
-use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::{REGENERATE, SET_PARAMETER, client_has};
-use super::config_edits::{config_edits, parameter_line};
+use super::config_edits::config_edits;
 use super::convert::View;
 use super::navigation::presentation;
 use super::state::{Server, locked, refusal};
-use super::systems::Target;
-use crate::project::{CONFIG_FILE, Config, output};
+use crate::project::CONFIG_FILE;
 
 impl Server {
     /// Completion has a database of its own, so an edit neither waits for it nor cancels it.
     pub(super) async fn completions(&self, at: TextDocumentPositionParams) -> Result<Option<CompletionResponse>> {
-        let (server, has_snippets) = (
-            self.clone(),
-            client_has(&self.state().capabilities, "/textDocument/completion/completionItem/snippetSupport"),
-        );
+        let (server, client) = (self.clone(), self.state().abilities.clone());
+        let has_snippets = client.has("/textDocument/completion/completionItem/snippetSupport");
         let view = self.state().view();
         let found = view.query(|view| {
             let sources = |file: File| {
@@ -47,7 +41,7 @@ impl Server {
                 let snippet = it.snippet.filter(|_| has_snippets);
                 let other = if snippet.is_some() { CompletionItemKind::SNIPPET } else { CompletionItemKind::KEYWORD };
                 CompletionItem {
-                    kind: Some(it.kind.map_or(other, |kind| presentation(kind).2)),
+                    kind: Some(it.kind.map_or(other, |kind| client.completion_kind(presentation(kind).2))),
                     insert_text_format: snippet.as_ref().map(|_| InsertTextFormat::SNIPPET),
                     text_edit: Some(
                         TextEdit::new(addresses.range(&lines, range), snippet.unwrap_or_else(|| it.label.clone()))
@@ -99,48 +93,6 @@ impl Server {
         };
         self.on_worker(work).await
     }
-
-    /// Adds a line for the symbol and shows it. The line has no value, so that no invented number can reach a result.
-    pub(super) async fn set_parameter(&self, uri: Url, name: String) -> Result<()> {
-        let beside = super::convert::path_of(&uri).with_file_name(CONFIG_FILE);
-        let path = self.query_file(uri, |view, file| view.config_path(file)).await?.unwrap_or(beside);
-        let text = self.state().workspace.configs.get(&path).and_then(|it| it.text.clone()).unwrap_or_default();
-        let (at, line) = parameter_line(&text, &name);
-        let addresses = self.state().addresses.clone();
-        let (uri, changed) = (
-            addresses.uri(&path).ok_or_else(|| refusal("The project has no folder."))?,
-            format!("{}{line}{}", &text[..at], &text[at..]),
-        );
-        let value = at + line.rfind("= ").map_or(0, |it| it + 2);
-        let cursor = addresses.range_in(&changed, value..value);
-        let edit =
-            WorkspaceEdit::new([(uri.clone(), vec![TextEdit::new(addresses.range_in(&text, at..at), line)])].into());
-        let is_new = !path.exists();
-        if is_new {
-            output::write_whole(&path, changed.as_bytes()).map_err(|problem| refusal(problem.message))?;
-            self.change(None, |state| {
-                state.workspace.set_config(path.clone(), Some(Config::parse(&path, changed.into())))
-            });
-        }
-        let (client, can_show) =
-            (self.client.clone(), client_has(&self.state().capabilities, "/window/showDocument/support"));
-        self.runtime.spawn(async move {
-            if !is_new {
-                _ = client.apply_edit(edit).await;
-            }
-            if can_show {
-                _ = client
-                    .show_document(ShowDocumentParams {
-                        uri,
-                        external: None,
-                        take_focus: Some(true),
-                        selection: Some(cursor),
-                    })
-                    .await;
-            }
-        });
-        Ok(())
-    }
 }
 
 impl View {
@@ -151,7 +103,8 @@ impl View {
     /// One edit, which spares what is the same at both ends. None if the file has syntax errors.
     pub(super) fn formatted(&self, file: File) -> Option<Vec<TextEdit>> {
         let old: &str = file.text(self.db());
-        let new = faultnet_syntax::format(old).filter(|_| !faultnet_model::is_slim(file.path(self.db())))?;
+        let is_slim = faultnet_model::is_slim(file.path(self.db()));
+        let new = if is_slim { faultnet_syntax::format_slim(old) } else { faultnet_syntax::format(old) }?;
         let same = |a: &mut dyn Iterator<Item = &str>, b: &mut dyn Iterator<Item = &str>| {
             a.zip(b).take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>()
         };
@@ -164,47 +117,5 @@ impl View {
                 .into_iter()
                 .collect(),
         )
-    }
-
-    pub(super) fn code_actions(&self, file: File, range: Range) -> CodeActionResponse {
-        let (start, end) = (self.at(file, range.start), self.at(file, range.end));
-        let asked = TextRange::new(start.offset.min(end.offset), end.offset.max(start.offset));
-        let mut actions = Vec::new();
-        for finding in file_findings(&self.snapshot, &[file], &self.explored_diagnostics())
-            .flatten()
-            .filter(|it| it.location.range.intersect(asked).is_some())
-        {
-            for fix in quick_fixes(&self.snapshot, &finding) {
-                let (edit, command) = match fix.edit {
-                    Edit::Text(place, text) => (
-                        self.location(place)
-                            .map(|it| WorkspaceEdit::new([(it.uri, vec![TextEdit::new(it.range, text)])].into())),
-                        None,
-                    ),
-                    Edit::Parameter(file, name) => (
-                        None,
-                        Some(Command::new(
-                            fix.title.clone(),
-                            SET_PARAMETER.into(),
-                            Some(vec![json!(self.uri(file)), json!(name)]),
-                        )),
-                    ),
-                };
-                let (kind, diagnostics) = (Some(CodeActionKind::QUICKFIX), Some(vec![self.diagnostic(&finding)]));
-                actions.push(CodeAction { title: fix.title, kind, diagnostics, edit, command, ..Default::default() });
-            }
-        }
-        for offer in faultnet_ide::regenerations(&self.snapshot, start) {
-            let target =
-                self.uri(offer.file).map(|uri| Target { uri, root: Some(offer.root), iteration: offer.iteration });
-            let command = Some(Command::new(offer.title.clone(), REGENERATE.into(), Some(vec![json!(target)])));
-            actions.push(CodeAction {
-                title: offer.title,
-                kind: Some(CodeActionKind::EMPTY),
-                command,
-                ..Default::default()
-            });
-        }
-        actions.into_iter().map(Into::into).collect()
     }
 }

@@ -8,7 +8,8 @@ use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::{self, PREVIEW, REGENERATE, SET_PARAMETER, client_has};
+use super::abilities::Abilities;
+use super::capabilities::{self, APPLY_FIX, PREVIEW, REGENERATE, SET_PARAMETER};
 use super::convert::path_of;
 use super::navigation::with_effect;
 use super::state::{Server, refusal};
@@ -34,22 +35,24 @@ impl LanguageServer for Server {
     async fn initialize(&self, parameters: InitializeParams) -> Result<InitializeResult> {
         let encodings = parameters.capabilities.general.as_ref().and_then(|it| it.position_encodings.as_ref());
         let counts_bytes = encodings.is_some_and(|it| it.contains(&PositionEncodingKind::UTF8));
+        #[expect(deprecated, reason = "the oldest clients give nothing else")]
+        let root_path = parameters.root_path.and_then(|it| Url::from_file_path(it).ok());
         let folders = parameters.workspace_folders.map_or_else(
-            || parameters.root_uri.into_iter().collect(),
+            || parameters.root_uri.or(root_path).into_iter().collect(),
             |it| it.into_iter().map(|it| it.uri).collect::<Vec<_>>(),
         );
         parameters.process_id.into_iter().for_each(|process| drop(self.runtime.spawn(leave_with(process))));
         let mut state = self.state();
         Arc::make_mut(&mut state.addresses).counts_bytes = counts_bytes;
-        state.capabilities = parameters.capabilities;
+        state.abilities = Arc::new(Abilities::new(&parameters.capabilities));
         folders.iter().for_each(|uri| state.add_folder(path_of(uri)));
         let server_info = Some(ServerInfo { name: "faultnet".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
-        Ok(InitializeResult { capabilities: capabilities::of_server(counts_bytes), server_info })
+        Ok(InitializeResult { capabilities: capabilities::of_server(counts_bytes, &state.abilities), server_info })
     }
 
     async fn initialized(&self, _: InitializedParams) {
         self.change(None, |_| {});
-        if client_has(&self.state().capabilities, "/workspace/didChangeWatchedFiles/dynamicRegistration") {
+        if self.state().abilities.has("/workspace/didChangeWatchedFiles/dynamicRegistration") {
             // A folder that is moved or deleted is reported as itself, not file by file.
             let watchers = json!({"watchers": [{"globPattern": "**/*.{aadl,AADL,aadl2,slim,toml}"}, {"globPattern": "**/*", "kind": 5}]});
             let registration = Registration {
@@ -103,7 +106,8 @@ impl LanguageServer for Server {
         let uri = at.text_document.uri;
         let hover = self.query_file(uri.clone(), move |view, file| view.hover(file, at.position)).await?;
         let mut effects = self.effects(uri, Range::new(at.position, at.position)).await.unwrap_or_default().into_iter();
-        Ok(with_effect(hover, effects.find(|(range, _)| (range.start..range.end).contains(&at.position))))
+        let effect = effects.find(|(range, _)| (range.start..range.end).contains(&at.position));
+        Ok(with_effect(hover, effect, &self.state().abilities))
     }
 
     async fn goto_definition(&self, parameters: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
@@ -125,10 +129,7 @@ impl LanguageServer for Server {
     }
 
     async fn document_symbol(&self, parameters: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        self.query_file(parameters.text_document.uri, |view, file| {
-            Some(view.outline(file, faultnet_ide::outline(&view.snapshot, file)).into())
-        })
-        .await
+        self.query_file(parameters.text_document.uri, |view, file| view.document_symbols(file)).await
     }
 
     async fn symbol(&self, parameters: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
@@ -182,8 +183,7 @@ impl LanguageServer for Server {
     }
 
     async fn code_action(&self, parameters: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.query_file(parameters.text_document.uri, move |view, file| Some(view.code_actions(file, parameters.range)))
-            .await
+        self.code_actions(parameters).await
     }
 
     async fn code_lens(&self, parameters: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
@@ -194,8 +194,10 @@ impl LanguageServer for Server {
         match parameters.command.as_str() {
             REGENERATE => self.regenerate(argument(&parameters, 0)?).await.map(Some),
             SET_PARAMETER => {
-                self.set_parameter(argument(&parameters, 0)?, argument(&parameters, 1)?).await.map(|()| None)
+                let (uri, name) = (argument(&parameters, 0)?, argument(&parameters, 1)?);
+                self.set_parameter(uri, name, argument(&parameters, 2)?).await.map(|()| None)
             }
+            APPLY_FIX => self.apply(argument(&parameters, 0)?).await.map(|()| None),
             PREVIEW => {
                 let view: Option<String> = argument(&parameters, 1)?;
                 let instead = match view.as_deref() {

@@ -1,11 +1,14 @@
 //! The requests that only read.
 
-use faultnet_ide::Symbol;
-use faultnet_model::{File, Location as Place, SymbolKind as Kind};
+use faultnet_ide::{Symbol, Top};
+use faultnet_model::{File, Location as Place, Root, SymbolKind as Kind};
+use serde_json::json;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::TOKEN_TYPES;
+use super::abilities::Abilities;
+use super::capabilities::{PREVIEW, TOKEN_TYPES};
 use super::convert::View;
+use super::systems::Target;
 
 /// How each kind of name is coloured, and shown in the outline and among completions.
 pub(super) fn presentation(kind: Kind) -> (SemanticTokenType, SymbolKind, CompletionItemKind) {
@@ -34,14 +37,19 @@ pub(super) fn presentation(kind: Kind) -> (SemanticTokenType, SymbolKind, Comple
     }
 }
 
+fn contents(value: String, client: &Abilities) -> HoverContents {
+    let kind = if client.wants_markdown() { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    HoverContents::Markup(MarkupContent { kind, value })
+}
+
 /// Adds what more of a rate would do to the hover on it.
-pub(super) fn with_effect(hover: Option<Hover>, effect: Option<(Range, String)>) -> Option<Hover> {
+pub(super) fn with_effect(hover: Option<Hover>, effect: Option<(Range, String)>, client: &Abilities) -> Option<Hover> {
     let Some((range, sentence)) = effect else { return hover };
     let (value, range) = match hover {
         Some(Hover { contents: HoverContents::Markup(own), range }) => (format!("{}\n\n{sentence}.", own.value), range),
         _ => (format!("{sentence}."), Some(range)),
     };
-    Some(Hover { contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }), range })
+    Some(Hover { contents: contents(value, client), range })
 }
 
 impl View {
@@ -51,11 +59,27 @@ impl View {
                 .map(|it| format!("{}#L{},{}", it.uri, it.range.start.line + 1, it.range.start.character + 1))
                 .unwrap_or_default()
         };
-        let (range, value) = faultnet_ide::hover(&self.snapshot, self.at(file, position), &link)?;
-        Some(Hover {
-            contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }),
-            range: Some(self.range(file, range)),
-        })
+        let (snapshot, at) = (&self.snapshot, self.at(file, position));
+        let (range, value) = match (self.abilities.wants_markdown(), self.abilities.has_preview()) {
+            (true, true) => faultnet_ide::hover_with_tree(snapshot, at, &link, &|root, top| self.tree_link(root, top)),
+            (true, false) => faultnet_ide::hover(snapshot, at, &link),
+            (false, _) => faultnet_ide::plain_hover(snapshot, at),
+        }?;
+        Some(Hover { contents: contents(value, &self.abilities), range: Some(self.range(file, range)) })
+    }
+
+    fn tree_link(&self, root: Root, top: &Top) -> String {
+        let (file, name) = self.key(root);
+        let target = self.uri(file).map(|uri| Target { uri, root: Some(name), iteration: None });
+        let top = json!({"component": top.component, "failed": Vec::from_iter(&top.failed), "hazard": top.hazard});
+        let encoded = |byte: u8| match byte.is_ascii_alphanumeric() {
+            true => char::from(byte).to_string(),
+            false => format!("%{byte:02X}"),
+        };
+        format!(
+            "command:{PREVIEW}?{}",
+            json!([target, "tree", top]).to_string().bytes().map(encoded).collect::<String>()
+        )
     }
 
     pub(super) fn definitions(&self, file: File, position: Position) -> Option<GotoDefinitionResponse> {
@@ -82,12 +106,29 @@ impl View {
             .collect()
     }
 
+    /// A client that knows no nested symbols gets them flat, each with the name of the one that holds it.
     #[expect(deprecated, reason = "the field must be given")]
-    pub(super) fn outline(&self, file: File, symbols: Vec<Symbol>) -> Vec<DocumentSymbol> {
+    pub(super) fn document_symbols(&self, file: File) -> Option<DocumentSymbolResponse> {
+        let nested = self.outline(file, faultnet_ide::outline(&self.snapshot, file));
+        if self.abilities.has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") {
+            return Some(nested.into());
+        }
+        let (uri, mut flat) = (self.uri(file)?, Vec::new());
+        let mut pending: Vec<_> = nested.into_iter().rev().map(|it| (it, None)).collect();
+        while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) = pending.pop() {
+            pending.extend(children.into_iter().flatten().rev().map(|it| (it, Some(name.clone()))));
+            let location = Location::new(uri.clone(), range);
+            flat.push(SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name });
+        }
+        Some(flat.into())
+    }
+
+    #[expect(deprecated, reason = "the field must be given")]
+    fn outline(&self, file: File, symbols: Vec<Symbol>) -> Vec<DocumentSymbol> {
         let symbol = |it: Symbol| DocumentSymbol {
             name: it.name,
             detail: Some(it.detail),
-            kind: presentation(it.kind).1,
+            kind: self.abilities.symbol_kind("/textDocument/documentSymbol", presentation(it.kind).1),
             tags: None,
             deprecated: None,
             range: self.range(file, it.range),
@@ -102,7 +143,7 @@ impl View {
         let information = |(it, place, container): (Symbol, Place, String)| {
             Some(SymbolInformation {
                 name: it.name,
-                kind: presentation(it.kind).1,
+                kind: self.abilities.symbol_kind("/workspace/symbol", presentation(it.kind).1),
                 tags: None,
                 deprecated: None,
                 location: self.location(place)?,
@@ -122,7 +163,7 @@ impl View {
             kind: is_comment.then_some(FoldingRangeKind::Comment),
             ..Default::default()
         };
-        folds.map(fold).filter(|it| it.end_line > it.start_line).collect()
+        self.abilities.folds(folds.map(fold).filter(|it| it.end_line > it.start_line).collect())
     }
 
     pub(super) fn selection(&self, file: File, position: Position) -> SelectionRange {

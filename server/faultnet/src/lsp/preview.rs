@@ -12,7 +12,6 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::MessageType;
 use tower_lsp::lsp_types::notification::Notification;
 
-use super::capabilities::client_has;
 use super::convert::View;
 use super::state::{Server, refusal};
 use super::systems::{Prepared, Target, iterations_json};
@@ -44,8 +43,7 @@ impl Server {
     }
 
     pub(super) fn show_preview(&self, target: Target, view: &str, top: Value, otherwise: String) {
-        let (client, has_preview) =
-            (self.client.clone(), client_has(&self.state().capabilities, "/experimental/faultnetPreview"));
+        let (client, has_preview) = (self.client.clone(), self.state().abilities.has_preview());
         let mut parameters =
             json!({"uri": target.uri, "root": target.root, "iteration": target.iteration, "view": view});
         if top.is_object() {
@@ -68,10 +66,13 @@ impl Server {
                 None => NetView::of_each(it.iterations.clone()).collect::<std::result::Result<_, _>>()?,
             };
             let mut files = Vec::new();
-            for NetView { plain, evaluation, .. } in &views {
+            for view in &views {
+                let (NetView { plain, evaluation, .. }, drawn) = (view, view.labelled());
                 let stem = format!("{}.iteration-{}", output::file_stem(&plain.name), evaluation.iteration.number);
-                files
-                    .extend([(format!("{stem}.dot"), export::dot(plain)), (format!("{stem}.svg"), export::svg(plain))]);
+                files.extend([
+                    (format!("{stem}.dot"), export::dot(&drawn)),
+                    (format!("{stem}.svg"), export::svg(&drawn)),
+                ]);
                 files.extend(
                     export::pnpro(plain, &evaluation.settings.parameters).map(|text| (format!("{stem}.PNPRO"), text)),
                 );

@@ -8,7 +8,6 @@ use tower_lsp::lsp_types::notification::Progress;
 use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::client_has;
 use super::state::Server;
 
 /// Progress lasts until this is dropped.
@@ -42,7 +41,7 @@ impl Reporter {
                 send(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
             }
         };
-        if client_has(&server.state().capabilities, "/window/workDoneProgress") {
+        if server.state().abilities.has("/window/workDoneProgress") {
             server.runtime.spawn(report);
         }
         Reporter(sender)

@@ -12,7 +12,6 @@ use tokio::sync::watch;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Range, Url};
 
-use super::capabilities::client_has;
 use super::convert::View;
 use super::explored::Ranked;
 use super::state::{Job, Server};
@@ -57,7 +56,7 @@ impl Server {
         let (job, (sender, outcome)) = (state.job(), watch::channel(None));
         let ranked = Arc::new(Ranked { study, outcome, cancelled: job.0.clone(), is_late: AtomicBool::new(false) });
         state.rankings.insert(key, ranked.clone());
-        let can_refresh = client_has(&state.capabilities, "/workspace/inlayHint/refreshSupport");
+        let can_refresh = state.abilities.has("/workspace/inlayHint/refreshSupport");
         let (server, own) = (self.clone(), ranked.clone());
         drop(self.on_worker(move || {
             let (Job(cancelled), client) = (&job, server.client.clone());

@@ -12,10 +12,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
 use faultnet_ide::Scratch;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{ClientCapabilities, Url};
+use tower_lsp::lsp_types::Url;
 
+use super::abilities::Abilities;
 use super::assessed::Assessments;
-use super::capabilities::client_has;
 use super::convert::{Addresses, View};
 use super::explored::{Explored, Rankings, Summaries};
 use crate::project::Workspace;
@@ -26,6 +26,8 @@ pub(super) struct Server {
     pub(super) runtime: tokio::runtime::Handle,
     state: Arc<Mutex<State>>,
     pub(super) scratch: Arc<Mutex<Scratch>>,
+    /// Where quick fixes are tried, apart from completion, which must not wait for them.
+    pub(super) trials: Arc<Mutex<Scratch>>,
     /// Wakes the thread that publishes diagnostics, with the file to do first.
     pub(super) publisher: mpsc::Sender<Option<PathBuf>>,
     explorer: mpsc::Sender<()>,
@@ -40,7 +42,7 @@ pub(super) struct State {
     /// The documents that the editor has open, whose text is the editor's and not the disk's.
     pub(super) open: BTreeMap<PathBuf, OpenDocument>,
     pub(super) addresses: Arc<Addresses>,
-    pub(super) capabilities: ClientCapabilities,
+    pub(super) abilities: Arc<Abilities>,
     pub(super) explored: Arc<Vec<Explored>>,
     pub(super) summaries: Arc<Summaries>,
     pub(super) assessments: Arc<Assessments>,
@@ -71,6 +73,7 @@ impl State {
         View {
             snapshot: self.workspace.snapshot(),
             addresses: self.addresses.clone(),
+            abilities: self.abilities.clone(),
             explored: self.explored.clone(),
             summaries: self.summaries.clone(),
             assessments: self.assessments.clone(),
@@ -121,7 +124,8 @@ impl Server {
         assessor: mpsc::Sender<()>,
     ) -> Server {
         let runtime = tokio::runtime::Handle::current();
-        Server { client, runtime, state: Arc::default(), scratch: Arc::default(), publisher, explorer, assessor }
+        let (state, scratch, trials) = Default::default();
+        Server { client, runtime, state, scratch, trials, publisher, explorer, assessor }
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -145,7 +149,7 @@ impl Server {
     /// Has the client ask again for the lenses that it shows. Must not be called while a view is held.
     pub(super) fn refresh_lenses(&self) {
         let client = self.client.clone();
-        if client_has(&self.state().capabilities, "/workspace/codeLens/refreshSupport") {
+        if self.state().abilities.has("/workspace/codeLens/refreshSupport") {
             self.runtime.spawn(async move { client.code_lens_refresh().await });
         }
     }

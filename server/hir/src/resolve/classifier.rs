@@ -172,6 +172,11 @@ impl<'db> Resolver<'db> {
                 self.inside(prototype, own)
             }
             None => {
+                if name.name.package.is_none() && name.name.rest.is_empty() {
+                    let prototypes = scope::members(db, own).values().filter(|it| *it.kind() == MemberKind::Prototype);
+                    let named = prototypes.filter_map(|it| Some(Candidate::named(it.name()?, SymbolKind::Prototype)));
+                    self.findings.offer(&name.name.name, || named.collect());
+                }
                 let found = self.declaration_named(DeclarationKind::Classifier, &name.name);
                 found.map(|classifier| Scope { classifier, is_open: false })
             }

@@ -23,7 +23,7 @@ impl<'a> Source<'a> {
         Edit::Text(Location { file: self.file, range }, text.replace('\n', line_end))
     }
 
-    fn around<N: AstNode>(&self, range: TextRange) -> Option<N> {
+    pub(super) fn around<N: AstNode>(&self, range: TextRange) -> Option<N> {
         self.root.token_at_offset(range.start()).right_biased()?.parent_ancestors().find_map(N::cast)
     }
 
@@ -73,15 +73,38 @@ impl<'a> Source<'a> {
         let Some(model) = self.around::<ast::ErrorModel>(model) else {
             return self.emv2_item(model, SyntaxKind::StatesKw, line);
         };
+        self.item(&model, (SyntaxKind::FeaturesKw, "features"), line)
+    }
+
+    pub(super) fn transition(&self, model: &ast::ErrorModel, line: &str) -> Option<Edit> {
+        self.item(model, (SyntaxKind::TransitionsKw, "transitions"), line)
+    }
+
+    /// Adds a line to the first section of an error model, which is made if it is missing.
+    fn item(&self, model: &ast::ErrorModel, (keyword, heading): (SyntaxKind, &str), line: &str) -> Option<Edit> {
         let outer = self.indentation(model.range().start());
-        let Some(section) = model.sections().find(|it| it.has(SyntaxKind::FeaturesKw)) else {
-            return Some(self.line_after(model.header()?.range().end(), outer, &format!("features\n{outer}  {line}")));
+        let Some(section) = model.sections().find(|it| it.has(keyword)) else {
+            return Some(self.line_after(model.header()?.range().end(), outer, &format!("{heading}\n{outer}  {line}")));
         };
         let indentation = section
             .syntax()
             .last_child()
             .map_or(format!("{outer}  "), |it| self.indentation(it.text_range().start()).to_owned());
         Some(self.line_after(section.range().end(), &indentation, line))
+    }
+
+    /// One edit that covers several of this file. Nothing if they overlap.
+    pub(super) fn together(&self, edits: Vec<Edit>) -> Option<Edit> {
+        let text = |edit| if let Edit::Text(location, text) = edit { Some((location.range, text)) } else { None };
+        let mut edits: Vec<(TextRange, String)> = edits.into_iter().map(text).collect::<Option<_>>()?;
+        edits.sort_by_key(|it| it.0.start());
+        let start = edits.first()?.0.start();
+        let (mut whole, mut end) = (String::new(), start);
+        for (range, text) in edits {
+            whole = whole + self.text.get(usize::from(end)..range.start().into())? + &text;
+            end = range.end();
+        }
+        Some(Edit::Text(Location { file: self.file, range: TextRange::new(start, end) }, whole))
     }
 
     /// Adds a line to a section of the behavior or the subclause around a place. Only `properties` may be missing.

@@ -1,19 +1,15 @@
-//! Markdown in which whatever comes from the model stays text.
+//! Markdown or plain text, in which whatever comes from the model stays text.
 
 use faultnet_model::{Db, Location, Span};
 
-/// A hover with more items than this is cut short.
-const MOST_ITEMS: usize = 80;
+/// Gives the address of a place in the source.
+pub(super) type Addresses<'a> = &'a dyn Fn(Location) -> String;
 
 pub(super) struct Markdown<'a> {
     db: &'a Db,
-    address: &'a dyn Fn(Location) -> String,
-    text: String,
-    items: usize,
-}
-
-pub(super) fn escaped(text: &str) -> String {
-    text.chars().flat_map(|letter| letter.is_ascii_punctuation().then_some('\\').into_iter().chain([letter])).collect()
+    /// None for plain text.
+    address: Option<Addresses<'a>>,
+    blocks: Vec<String>,
 }
 
 pub(super) fn code(text: &str) -> String {
@@ -21,13 +17,30 @@ pub(super) fn code(text: &str) -> String {
 }
 
 impl<'a> Markdown<'a> {
-    pub(super) fn new(db: &'a Db, address: &'a dyn Fn(Location) -> String) -> Self {
-        Markdown { db, address, text: String::new(), items: 0 }
+    pub(super) fn new(db: &'a Db, address: Option<Addresses<'a>>) -> Self {
+        Markdown { db, address, blocks: Vec::new() }
+    }
+
+    pub(super) fn escaped(&self, text: &str) -> String {
+        let needs_escape = |letter: char| self.address.is_some() && letter.is_ascii_punctuation();
+        text.chars().flat_map(|letter| needs_escape(letter).then_some('\\').into_iter().chain([letter])).collect()
+    }
+
+    pub(super) fn strong(&self, text: &str) -> String {
+        if self.address.is_some() { format!("**{text}**") } else { text.into() }
     }
 
     /// `label` is Markdown already.
+    pub(super) fn link_to(label: &str, address: &str) -> String {
+        format!("[{label}]({})", address.replace('(', "%28").replace(')', "%29"))
+    }
+
+    /// What is built in has no file to open.
     pub(super) fn link(&self, label: &str, span: Span) -> String {
-        format!("[{label}]({})", (self.address)(span.locate(self.db)).replace('(', "%28").replace(')', "%29"))
+        match self.address.map(|address| address(span.locate(self.db))).filter(|it| !it.is_empty()) {
+            Some(address) => Markdown::link_to(label, &address),
+            None => label.into(),
+        }
     }
 
     pub(super) fn name(&self, name: &str, span: Span) -> String {
@@ -35,31 +48,19 @@ impl<'a> Markdown<'a> {
     }
 
     pub(super) fn source(&mut self, line: &str) {
-        self.text += &format!("```aadl\n{}\n```\n", line.replace('`', "'"));
+        let fenced = || format!("```aadl\n{}\n```", line.replace('`', "'"));
+        self.blocks.push(if self.address.is_some() { fenced() } else { line.into() });
     }
 
     pub(super) fn paragraph(&mut self, text: &str) {
-        if !self.is_full() {
-            self.text += &format!("\n{text}\n");
-        }
+        self.blocks.push(text.into());
     }
 
-    pub(super) fn item(&mut self, depth: usize, text: &str) {
-        if !self.is_full() {
-            self.items += 1;
-            self.text += &format!("{}- {text}\n", "  ".repeat(depth));
-        }
-    }
-
-    pub(super) fn is_full(&self) -> bool {
-        self.items >= MOST_ITEMS
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.text.len()
+    pub(super) fn list(&mut self, heading: &str, items: &[String]) {
+        self.blocks.push(items.iter().fold(heading.to_owned(), |text, item| format!("{text}\n- {item}")));
     }
 
     pub(super) fn finish(self) -> String {
-        if self.is_full() { self.text + "\nThe rest is left out.\n" } else { self.text }
+        self.blocks.join("\n\n")
     }
 }
