@@ -87,14 +87,14 @@ fn tornado(found: &Uncertainty, leading: &Statistics) -> String {
     const LONGEST: usize = 40;
     let bars: Vec<_> = found.drivers.iter().filter_map(|it| Some((it, [it.low?, it.high?]))).collect();
     let ends = || bars.iter().flat_map(|(_, ends)| *ends).chain([leading.at_medians]);
-    let is_logarithmic =
-        ends().fold(0.0, f64::max) > 10.0 * ends().fold(f64::MAX, f64::min) && ends().all(|it| it > 0.0);
+    let is_logarithmic = found.histogram.is_logarithmic && ends().all(|it| it > 0.0);
     let mut chart =
         Chart::new(Axis::new(ends(), is_logarithmic), [330.0, TOP + ROW * bars.len() as f64], &leading.label);
     for (index, (driver, [low, high])) in bars.iter().enumerate() {
         let (top, letters) = (TOP + ROW * index as f64 + 4.0, driver.label.chars().count());
         let name = if letters > LONGEST {
-            "…".chars().chain(driver.label.chars().skip(letters - LONGEST)).collect()
+            let end = driver.label.chars().skip(letters - LONGEST / 2);
+            driver.label.chars().take(LONGEST / 2).chain(['…']).chain(end).collect()
         } else {
             driver.label.clone()
         };
