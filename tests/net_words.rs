@@ -44,3 +44,18 @@ fn drawings_have_the_words_and_exports_keep_their_identifiers() {
     }
     assert!(export("pnml").contains("r1 shows Lost in Down") && !export("pnml").contains("Lost from"));
 }
+
+#[test]
+fn a_component_that_only_passes_errors_on_is_part_of_the_architecture() {
+    let net = run("net examples/pumps --format json").json();
+    assert!(texts(&net["components"], "path").contains(&"board".into()));
+    let flows: Vec<_> = texts(&net["flows"], "from")
+        .into_iter()
+        .zip(texts(&net["flows"], "to"))
+        .map(|(from, to)| format!("{from}>{to}"))
+        .collect();
+    assert_eq!(
+        flows.into_iter().collect::<std::collections::BTreeSet<_>>(),
+        ["board>a", "board>b", "grid>board"].map(String::from).into()
+    );
+}

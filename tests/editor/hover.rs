@@ -75,7 +75,10 @@ fn root_causes_have_their_share_and_like_ones_are_folded() {
 
     // In one hour, the supply takes part in 1e-5 of 1e-5 + 30e-6, and each pump in 1e-6 of it.
     let lines = read_out(&plant(30), "]-> Fail$Stop; end composite");
-    assert_eq!(lines[0], "FailStop of the system is caused by any of (all of (a0, b0 in FailStop), and 29 like it).");
+    assert_eq!(
+        lines[0],
+        "FailStop of the system is caused by any of (all of (a0 in FailStop; b0 in FailStop), and 29 like it)."
+    );
     assert_eq!(lines[6], "");
     assert_eq!(
         lines[3..6],
@@ -171,6 +174,6 @@ fn effects_go_through_error_paths_and_a_rule_for_others() {
     assert_mentions(&read_out(&computer(), "-[out Corr$uption]").join("\n"), &["- the system in Failed\n"]);
     assert_eq!(
         read_out(&computer(), "Fai$led when others")[0],
-        "Failed of the system is caused by any of (cpu, app.job not in Ok)."
+        "Failed of the system is caused by any of (cpu not in Ok; app.job not in Ok)."
     );
 }

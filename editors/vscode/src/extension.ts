@@ -38,11 +38,30 @@ async function chooseRoot(server: LanguageClient): Promise<Target | undefined> {
   return (await vscode.window.showQuickPick(items, { placeHolder: "Which system?" }))?.target;
 }
 
+/** The file and the name of a symbol, with the value that the user gives it. Nothing if the user declines. */
+async function withValue(given: unknown[]): Promise<unknown[] | undefined> {
+  const isValue = (text: string): boolean =>
+    /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) && Number.isFinite(Number(text));
+  const text = await vscode.window.showInputBox({
+    prompt: "The value of the symbol: a rate in the project's time unit, or a probability",
+    title: String(given[1]),
+    placeHolder: "1.0e-4",
+    validateInput: (text) => (isValue(text) ? undefined : "Give a number that is not negative, such as 1.0e-4."),
+  });
+  return text === undefined ? undefined : [...given, Number(text)];
+}
+
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const executable = { command: serverPath(context), args: ["lsp"] };
   const server = new LanguageClient("faultnet", "faultnet", executable, {
     documentSelector: [{ language: "aadl" }, { language: "slim" }, { pattern: "**/faultnet.toml" }],
     markdown: { isTrusted: { enabledCommands: ["faultnet.previewRoot"] } },
+    middleware: {
+      executeCommand: async (command: string, given: unknown[], next): Promise<unknown> => {
+        const all = command === "faultnet.setParameter" && given.length === 2 ? await withValue(given) : given;
+        return all && (next(command, all) as unknown);
+      },
+    },
   });
   client = server;
   server.registerFeature(previewFeature);

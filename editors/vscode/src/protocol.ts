@@ -86,6 +86,9 @@ export interface Net {
   transitions: Transition[];
   arcs: Arc[];
   influences: { from: number; to: number }[];
+  /** Those with a propagation of EMV2, also if they have no subnet, and the errors that go from one to another. */
+  components: { path: string; source: Subnet["source"] }[];
+  flows: { from: string; to: string; at: string[] }[];
   removed: string[];
   removed_descriptions: string[];
 }

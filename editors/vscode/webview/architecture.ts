@@ -31,6 +31,7 @@ function components(net: Net): Map<string, Subnet[]> {
     return all.get(path) ?? [];
   };
   net.subnets.forEach((subnet) => enter(subnet.component).push(subnet));
+  net.components.forEach(({ path }) => enter(path));
   return all;
 }
 
@@ -46,13 +47,19 @@ function arrows(net: Net): SceneEdge[] {
       pair.causes.add(from.kind === "dependency" && to.kind !== "dependency" ? from : to);
     }
   }
-  return [...pairs.values()].map(({ from, to, causes }) => ({
+  const flows = new Map<string, string>();
+  for (const { from, to, at } of net.flows.filter((it) => !holds(it.from, it.to) && !holds(it.to, it.from))) {
+    const key = `${from} ${to}`;
+    pairs.set(key, pairs.get(key) ?? { from: keyOf(from), to: keyOf(to), causes: new Set() });
+    flows.set(key, `errors from ${from} arrive at ${at.join(", ")} of ${to}`);
+  }
+  return [...pairs].map(([key, { from, to, causes }]) => ({
     from,
     to,
     kind: "output",
     weight: 1,
     classes: [...causes].some((it) => isAdded(net, it)) ? "added" : "",
-    description: [...causes].map(({ title }) => title).join("\n"),
+    description: [...causes].map(({ title }) => title).join("\n") || (flows.get(key) ?? ""),
     isInner: false,
     isBackward: false,
   }));
@@ -72,6 +79,7 @@ export function architectureScene(net: Net): Scene {
       }
     }
   }
+  const sources = new Map(net.components.map(({ path, source }) => [path, source]));
   const boxes: SceneBox[] = [];
   const nodes: SceneNode[] = [];
   for (const [path, subnets] of all) {
@@ -88,7 +96,7 @@ export function architectureScene(net: Net): Scene {
         ...(gained > 0 ? [`Iteration ${net.iteration} adds ${counted(gained, "transition")} here.`] : []),
       ].join("\n"),
       classes: `component${subnets.length > 0 ? " opens" : ""}${isNew ? " added" : ""}`,
-      source: (own ?? subnets[0])?.source ?? null,
+      source: (own ?? subnets[0])?.source ?? sources.get(path) ?? null,
       opens: subnets.length > 0 ? { component: path } : undefined,
       parts: [...subnets.map(({ title, source }) => ({ description: title, source })), ...(parts.get(path) ?? [])],
       badge: gained > 0 && !isNew ? `+${gained}` : undefined,

@@ -7,6 +7,7 @@ mod answer;
 mod budgets;
 mod deadline;
 mod engine;
+mod error_flows;
 mod evaluation;
 mod exports;
 mod failed_class;

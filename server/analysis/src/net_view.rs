@@ -9,8 +9,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use crate::error_flows;
 use crate::evaluation::Evaluation;
-use crate::net_words::NetWords;
+use crate::net_words::{Caption, NetWords, unnumbered};
 use crate::question::Question;
 
 pub struct NetView {
@@ -183,8 +184,7 @@ impl NetView {
         });
         let places = plain.places.iter().enumerate().map(|(index, place)| {
             let it = &place.about;
-            let (label, description) =
-                self.words.places.get(index).map_or((&it.label, &it.name), |it| (&it.label, &it.description));
+            let Caption { label, description } = self.words.place(index, it);
             let role = match it.role {
                 PlaceRole::State { .. } => "state",
                 PlaceRole::Signal => "signal",
@@ -203,7 +203,7 @@ impl NetView {
             };
             let iteration = it.origin.and_then(|origin| self.since(&self.net.transitions[origin].name)).or(subnet_since(it.subnet));
             let caption = it.origin.and_then(|origin| self.words.transitions.get(origin));
-            let (label, description) = caption.map_or((&it.label, &it.name), |it| (&it.label, &it.description));
+            let (label, description) = caption.map_or_else(|| (&it.label, unnumbered(&it.name)), |it| (&it.label, it.description.clone()));
             json!({
                 "id": it.id, "name": it.name, "label": label, "description": description, "kind": kind, "priority": priority, "expression": expression, "value": value,
                 "annotation": annotation(&it.timing), "rule": it.rule.name(), "bookkeeping": it.rule.is_bookkeeping(), "origin": it.origin,
@@ -221,7 +221,12 @@ impl NetView {
                 json!({"place": plain.places[arc.place].id, "transition": transition.id, "kind": kind, "weight": arc.weight})
             })
         });
+        let components = error_flows::components(&own.model).into_iter();
+        // An earlier iteration leaves out reactions, and the ways to them would suggest otherwise.
+        let flows = if own.is_last { error_flows::flows(&own.model) } else { Default::default() };
         json!({
+            "components": components.map(|(path, span)| json!({"path": path, "source": source(span)})).collect::<Vec<_>>(),
+            "flows": flows.into_iter().map(|((from, to), at)| json!({"from": from, "to": to, "at": Vec::from_iter(at)})).collect::<Vec<_>>(),
             "root": plain.name,
             "iteration": own.iteration.number,
             "title": own.iteration.title,

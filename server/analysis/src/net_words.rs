@@ -1,6 +1,6 @@
 //! What each subnet, place and transition of a net stands for, in the words of the model.
 
-use faultnet_gspn::{Net, PlaceRole, PlainNet, Rule, Transition};
+use faultnet_gspn::{Net, Place, PlaceRole, PlainNet, Rule, Transition};
 use faultnet_model::dependability::{Atom, Cause, Condition, Model, Reaction, Subject, Words};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,6 +30,13 @@ struct Reader<'a> {
     words: Words<'a>,
     /// The signal of each place that has one.
     signals: FxHashMap<usize, usize>,
+}
+
+/// A name of the net without the numbers that tell namesakes apart.
+pub(crate) fn unnumbered(name: &str) -> String {
+    let mut parts = name.split('#');
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| text.trim_end().to_owned() + part.trim_start_matches(|it: char| it.is_ascii_digit()))
 }
 
 impl NetWords {
@@ -65,11 +72,32 @@ impl NetWords {
         NetWords { subnets, places: (0..net.places.len()).map(|it| reader.place(it)).collect(), transitions }
     }
 
+    /// Of a place of the plain net, which has those of the net and then some that stand for guards.
+    pub(crate) fn place(&self, index: usize, place: &Place) -> Caption {
+        self.places.get(index).cloned().unwrap_or_else(|| {
+            let subnet = self.subnets.get(place.subnet).map_or("", |it| &it.title);
+            match place.role {
+                PlaceRole::Counter => Caption {
+                    label: "how many hold".into(),
+                    description: format!("counts the parts of a condition that hold, for: {subnet}"),
+                },
+                _ => Caption {
+                    label: place.label.clone(),
+                    description: format!("keeps track of a condition, for: {subnet}"),
+                },
+            }
+        })
+    }
+
     /// The plain net with these words as its labels, to be drawn. Its identifiers stay.
     pub(crate) fn label(&self, plain: &PlainNet) -> PlainNet {
         let mut labelled = plain.clone();
         labelled.subnets.iter_mut().zip(&self.subnets).for_each(|(it, words)| it.name.clone_from(&words.title));
-        labelled.places.iter_mut().zip(&self.places).for_each(|(it, words)| it.about.label.clone_from(&words.label));
+        labelled
+            .places
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, it)| it.about.label = self.place(index, &it.about).label);
         for transition in &mut labelled.transitions {
             if let Some(words) = transition.origin.and_then(|it| self.transitions.get(it)) {
                 transition.label.clone_from(&words.label);
@@ -100,11 +128,20 @@ impl<'a> Reader<'a> {
         }
         match self.signals.get(&place) {
             Some(&signal) => {
-                let description = self.words.fact(Subject::Signal(signal));
-                let is_at_sender = own.subnet == own.owner;
-                Caption { label: if is_at_sender { own.label.clone() } else { description.clone() }, description }
+                let fact = self.words.fact(Subject::Signal(signal));
+                let description = format!("{fact}{}", self.cause(signal));
+                Caption { label: if own.subnet == own.owner { own.label.clone() } else { fact }, description }
             }
-            None => Caption { label: own.label.clone(), description: own.name.clone() },
+            None => Caption { label: own.label.clone(), description: unnumbered(&own.name) },
+        }
+    }
+
+    /// When a signal is sent.
+    fn cause(&self, signal: usize) -> String {
+        match &self.model.signals[signal].cause {
+            Cause::Level { machine, state, .. } => format!(" while in {}", self.words.state(*machine, *state)),
+            Cause::Guard { condition, .. } => format!(", caused by {}", self.words.condition(condition)),
+            Cause::Pulse { .. } => String::new(),
         }
     }
 
@@ -134,7 +171,7 @@ impl<'a> Reader<'a> {
     fn transition(&self, transition: &Transition, reactions: &[&Reaction]) -> Caption {
         let (words, label) = (&self.words, transition.label.clone());
         let Some((machine, from, to)) = self.step(transition) else {
-            return self.raising(transition).unwrap_or(Caption { label, description: transition.name.clone() });
+            return self.raising(transition).unwrap_or(Caption { label, description: unnumbered(&transition.name) });
         };
         let (source, target) = (words.state(machine, from), words.state(machine, to));
         let change = match self.model.machines[machine].is_memory() {
@@ -174,13 +211,9 @@ impl<'a> Reader<'a> {
             Rule::GuardEvent => "raises",
             _ => return None,
         };
-        let signal = &self.model.signals[*self.signals.get(transition.outputs.first()?)?];
-        let cause = match &signal.cause {
-            Cause::Level { machine, state, .. } => format!("in {}", self.words.state(*machine, *state)),
-            Cause::Guard { condition, .. } => format!("on {}", self.words.condition(condition)),
-            Cause::Pulse { .. } => return None,
-        };
+        let index = *self.signals.get(transition.outputs.first()?)?;
+        let signal = &self.model.signals[index];
         let label = format!("{verb} {}", signal.name);
-        Some(Caption { description: format!("{} {label} {cause}", signal.sender), label })
+        Some(Caption { description: format!("{} {label}{}", signal.sender, self.cause(index)), label })
     }
 }

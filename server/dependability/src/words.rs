@@ -25,6 +25,21 @@ struct Frame {
     after: String,
 }
 
+impl Frame {
+    /// `Lost from a, b`; `a in Failed; b in Failed`; `Failed in a, b, c`.
+    fn of_several(&self, who: &[String]) -> String {
+        let Frame { before, after } = self;
+        let state = after.split_once("in ").filter(|_| before.is_empty() && who.len() > 2);
+        match state {
+            Some((qualifier, state)) => {
+                format!("{}{state} in {}", qualifier.trim_start(), Words::names(who.to_vec(), ", "))
+            }
+            None if after.is_empty() || who.len() > 2 => format!("{before}{}{after}", Words::names(who.to_vec(), ", ")),
+            None => who.iter().map(|it| format!("{before}{it}{after}")).collect::<Vec<_>>().join("; "),
+        }
+    }
+}
+
 /// The text that two things share if they differ only in the numbers in their names.
 pub fn likeness(text: &str) -> String {
     text.chars().filter(|it| !it.is_ascii_digit()).collect()
@@ -186,7 +201,8 @@ impl<'a> Words<'a> {
             Condition::AtLeast(1, parts) => parts,
             one => std::slice::from_ref(one),
         };
-        let mut phrases = vec![Self::names(others.iter().cloned(), "; ")];
+        let mut phrases: Vec<String> = others.iter().take(MOST_NAMES).cloned().collect();
+        phrases.extend((others.len() > MOST_NAMES).then(|| format!("{} more", others.len() - MOST_NAMES)));
         phrases.extend(self.list(alternatives.iter(), 1));
         let text = phrases.join("; ");
         if others.len() + alternatives.len() > 1 { format!("any of ({text})") } else { text }
@@ -233,10 +249,7 @@ impl<'a> Words<'a> {
                 nested.entry((*count, inner.len(), likeness(&text))).or_insert((text, 0)).1 += 1;
             }
         }
-        let facts = facts.into_iter().map(|(Frame { before, after }, who)| {
-            let (count, who) = (who.len(), Self::names(who, ", "));
-            (format!("{before}{who}{after}"), count)
-        });
+        let facts = facts.into_iter().map(|(frame, who)| (frame.of_several(&who), who.len()));
         let nested = nested.into_values().map(|(text, count)| (with_count(text, count), count));
         let mut phrases: Vec<(String, usize)> = facts.chain(nested).collect();
         let most = if level > 1 { MOST_PHRASES - 1 } else { MOST_PHRASES };

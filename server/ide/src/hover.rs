@@ -177,11 +177,15 @@ impl Asked<'_> {
         }
         let (sentence, effects) = (teller.sentence(instance), teller.effects(instance));
         out.paragraph(&sentence);
+        // The link stands high, where it needs no scrolling.
+        let mut link = tree.map(|_| tree_line(root, instance, tree));
         match &lowered {
             _ if instance.condition.is_false() => {}
             Lowered::Whole(assessment, _) => match assessment.root_causes(&instance.condition) {
-                Some(found) => root_causes::write(out, &found, assessment.evaluation.settings.time_unit.symbol),
-                None => out.paragraph("Its root causes take too long to find here."),
+                Some(found) => {
+                    root_causes::write(out, &found, assessment.evaluation.settings.time_unit.symbol, &mut link)
+                }
+                None => out.paragraph("Its root causes were not found within the limits of a hover."),
             },
             Lowered::Partial(_) => {
                 out.paragraph("The system has errors, so its root causes are not known, and more may be missing.")
@@ -194,15 +198,15 @@ impl Asked<'_> {
         }
         let others: indexmap::IndexSet<&str> =
             all.iter().map(|it| it.component.as_str()).filter(|it| *it != instance.component).collect();
-        let mut closing = vec![format!("This is in {}", out.name(&model.root.text, model.root.span))];
+        let mut closing = vec![format!("Shown for {}", out.name(&model.root.text, model.root.span))];
         if !others.is_empty() {
             closing[0] += &format!(
-                ", which has it also in {}",
+                ". Others with it: {}",
                 listed(others.iter().map(|it| if it.is_empty() { "system" } else { it }))
             );
         }
         closing.extend((users.len() > 1).then(|| format!("{} systems use it", users.len())));
-        closing.push(tree_line(root, instance, tree));
+        closing.extend(if tree.is_some() { link } else { Some(tree_line(root, instance, None)) });
         out.paragraph(&format!("{}.", closing.join(". ")));
     }
 }

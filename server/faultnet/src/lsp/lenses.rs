@@ -73,10 +73,9 @@ impl Server {
                 }
                 let additions = lens.additions();
                 for (range, number) in markers {
-                    additions
-                        .iter()
-                        .filter(|it| it.0 == number)
-                        .for_each(|(_, text)| add(range, format!("Iteration {number} {text}"), Some(number), "net"));
+                    additions.iter().filter(|it| it.0 == number).for_each(|(_, text)| {
+                        add(range, format!("Iteration {number} {text}"), Some(number), "architecture")
+                    });
                 }
             }
             lenses.extend(of_tops);

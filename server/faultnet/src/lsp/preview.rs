@@ -94,7 +94,7 @@ impl Server {
         }
         self.show_preview(
             target,
-            "net",
+            "architecture",
             Value::Null,
             format!("faultnet wrote the nets to {}", written["folder"].as_str().unwrap_or_default()),
         );

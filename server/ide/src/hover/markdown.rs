@@ -12,7 +12,10 @@ pub(super) struct Markdown<'a> {
     blocks: Vec<String>,
 }
 
+/// A long set of types is cut short.
 pub(super) fn code(text: &str) -> String {
+    let long_set = text.strip_suffix('}').filter(|it| it.matches(", ").count() > 1).and_then(|it| it.split_once(", "));
+    let text = long_set.map_or(text.to_owned(), |(start, _)| format!("{start}, …}}"));
     format!("`{}`", text.replace(['`', '\n', '\r'], " "))
 }
 

@@ -34,8 +34,8 @@ fn line(out: &Markdown, causes: &[&RootCause]) -> Option<String> {
     Some(format!("{}{others}{share}", out.name(&first.name, first.span)))
 }
 
-/// Nothing is written if there are none.
-pub(super) fn write(out: &mut Markdown, found: &RootCauses, unit: &str) {
+/// Nothing is written if there are none. Else `link` is taken into the heading.
+pub(super) fn write(out: &mut Markdown, found: &RootCauses, unit: &str, link: &mut Option<String>) {
     // Like causes have names that differ in their numbers, or are one event of several components with one share.
     let mut by_name: IndexMap<(String, bool), Vec<&RootCause>> = IndexMap::new();
     found.causes.iter().for_each(|it| by_name.entry((likeness(&it.name), it.has_value)).or_default().push(it));
@@ -70,6 +70,7 @@ pub(super) fn write(out: &mut Markdown, found: &RootCauses, unit: &str) {
         heading += ", from the smallest cut sets";
     }
     if !lines.is_empty() {
+        heading.extend(link.take().map(|it| format!(" · {it}")));
         out.list(&heading, &lines);
     }
 }
