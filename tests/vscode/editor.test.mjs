@@ -60,6 +60,8 @@ scenario("the code action writes the nets and shows the last", async () => {
     await action.hover({ force: true, timeout: 3000 });
     await action.click({ timeout: 3000 });
   });
+  await node("app.job").waitFor();
+  await preview.locator("nav [data-view=net]").click();
   await node(REACTION).waitFor();
   await sees(".marked", ["app.job.Ok", "cpu.Ok", "system.Delivered"]);
   const output = join(code.folder, "computer/faultnet-out");
@@ -234,7 +236,35 @@ scenario("after a restart of the server, the lens gives the availability and ope
   });
 });
 
+scenario("the quick fix for a symbol asks for its value, and so removes the finding", async () => {
+  await code.open(LIBRARY, "glitch_rate");
+  await page.keyboard.type("x");
+  await page.keyboard.press("Escape");
+  await code.editor.locator(".squiggly-info").first().waitFor();
+  const action = page.locator(".action-widget .monaco-list-row", { hasText: "a value in faultnet.toml" });
+  await eventually(async () => {
+    await page.keyboard.press("Escape");
+    await page.keyboard.press("Control+.");
+    await action.hover({ force: true, timeout: 3000 });
+    await action.click({ timeout: 3000 });
+  });
+  await page.getByPlaceholder("1.0e-4").fill("0.002");
+  await page.keyboard.press("Enter");
+  await page.locator(".view-line", { hasText: /xglitch_rate\s=\s0\.002/ }).waitFor();
+  await code.editor.locator(".tab", { hasText: "errors.aadl" }).click();
+  await code.editor.locator(".view-line", { hasText: "xglitch_rate}" }).waitFor();
+  await code.editor.locator(".squiggly-info").first().waitFor(gone);
+});
+
 scenario("an EMV2 system has a preview", async () => {
+  await showPreview(["pumps/pumps.aadl", "system implementation"]);
+  await node("board").waitFor();
+  await code.screenshot("pumps-architecture");
+  await code.closeEditors();
+  await showPreview(["brakes/brakes.aadl", "system implementation Brakes.impl"]);
+  await node("lane_a.voter").waitFor();
+  await code.screenshot("brakes-architecture");
+  await code.closeEditors();
   await showNet(["pumps/pumps.aadl", "system implementation"]);
   await node("a.Unpowered").waitFor();
   await code.screenshot("pumps-net");
