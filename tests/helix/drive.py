@@ -3,6 +3,7 @@
 usage: drive.py BINARY
 """
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -98,7 +99,7 @@ def completion(helix: Helix) -> None:
     helix.open_misspelt()
     helix.type("c")
     helix.tmux("send-keys", "C-x")
-    helix.wait(lambda: "enum_member" in helix.screen(), "the states in a menu")
+    helix.wait(lambda: re.search(r"Down +value", helix.screen()) is not None, "the states in a menu")
 
 
 def formatting(helix: Helix) -> None:
