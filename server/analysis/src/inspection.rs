@@ -138,7 +138,7 @@ impl Checked {
         let Some(limits) = self.iterations.iter().flatten().map(|it| it.settings.limits).next() else {
             return Vec::new();
         };
-        self.diagnostics(Control { limits, cancelled: &std::sync::atomic::AtomicBool::new(false), progress: &|_| {} })
+        self.diagnostics(Control { limits, ..Control::unlimited() })
     }
 
     /// An earlier iteration is incomplete by design, so only its races and loops are reported.

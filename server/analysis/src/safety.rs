@@ -14,7 +14,6 @@ mod tree;
 mod work;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 pub use faultnet_logic::{Law, NodeKind, TreeNode};
@@ -72,7 +71,8 @@ impl Assessment {
         Ok(Assessment { causal: root.causes(snapshot.db(), evaluation.iteration.number)?, evaluation, objectives })
     }
 
-    pub(crate) fn causes(&self) -> &CausalModel {
+    /// The model that [`Assessment::root_causes`] takes its condition from.
+    pub fn causes(&self) -> &CausalModel {
         &self.causal
     }
 
@@ -115,7 +115,7 @@ impl Assessment {
         // A build without optimisation is to give the same answers, only later.
         const PATIENCE: Duration = Duration::from_millis(if cfg!(debug_assertions) { 10_000 } else { 600 });
         let limits = self.evaluation.settings.limits;
-        let control = Control { limits, cancelled: &AtomicBool::new(false), progress: &|_| {} };
+        let control = Control { limits, ..Control::unlimited() };
         let work = |control: Control| {
             Work::run(self, &Inquiry::default(), control, |work| Ok(work.root_causes(condition, PATIENCE)))
         };

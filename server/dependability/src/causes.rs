@@ -133,9 +133,7 @@ impl CausalModel {
 
     /// The path of the component that sends a signal; empty for the root.
     pub fn sender(&self, signal: usize) -> &str {
-        let sender = self.model.signals[signal].sender.as_str();
-        // The root goes by the name of its classifier.
-        if self.model.root.text.rsplit("::").next() == Some(sender) { "" } else { sender }
+        self.model.path_of(&self.model.signals[signal].sender)
     }
 }
 

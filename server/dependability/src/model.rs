@@ -133,6 +133,16 @@ impl Model {
         }
     }
 
+    /// The path of a sender or a receiver. The root goes by the name of its classifier, and its path is empty.
+    pub fn path_of<'a>(&self, label: &'a str) -> &'a str {
+        if self.root.text.rsplit("::").next() == Some(label) { "" } else { label }
+    }
+
+    /// The way by which an atom is read.
+    pub fn hops(&self, link: Option<usize>) -> &[Hop] {
+        link.map_or(&[], |it| &self.links[it].hops)
+    }
+
     /// For each signal, whether a machine depends on it, directly or through guards.
     pub fn heard_signals(&self) -> Vec<bool> {
         let mut heard = vec![false; self.signals.len()];

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod digest;
 mod farm;
 mod fmt;
 mod iterations;

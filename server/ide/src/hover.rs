@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use faultnet_analysis::Evaluation;
 use faultnet_analysis::safety::Assessment;
-use faultnet_model::dependability::{CausalModel, Model, Words, listed};
+use faultnet_model::dependability::{Model, Words, listed};
 use faultnet_model::{Location, Reference, Root, SymbolKind, line_index, references_at};
 use faultnet_syntax::TextRange;
 use instances::{Instance, Kind};
@@ -90,7 +90,7 @@ struct Asked<'a> {
 
 /// A system with its causes, whether or not they have values; with errors, what there is of it.
 enum Lowered {
-    Whole(Assessment, Arc<CausalModel>),
+    Whole(Assessment),
     Partial(Arc<Model>),
 }
 
@@ -100,15 +100,14 @@ impl Lowered {
         let whole = || {
             let settings = snapshot.settings(root.name(db).span.file());
             let evaluation = Evaluation::new(snapshot, root, None, &settings).ok()?.unasked();
-            let causal = root.causes(db, evaluation.iteration.number).ok()?;
-            Some(Lowered::Whole(Assessment::new(snapshot, root, evaluation, Arc::default()).ok()?, causal))
+            Some(Lowered::Whole(Assessment::new(snapshot, root, evaluation, Arc::default()).ok()?))
         };
         whole().unwrap_or_else(|| Lowered::Partial(root.model(db)))
     }
 
     fn model(&self) -> &Model {
         match self {
-            Lowered::Whole(_, causal) => &causal.model,
+            Lowered::Whole(assessment) => &assessment.causes().model,
             Lowered::Partial(model) => model,
         }
     }
@@ -181,7 +180,7 @@ impl Asked<'_> {
         let mut link = tree.map(|_| tree_line(root, instance, tree));
         match &lowered {
             _ if instance.condition.is_false() => {}
-            Lowered::Whole(assessment, _) => match assessment.root_causes(&instance.condition) {
+            Lowered::Whole(assessment) => match assessment.root_causes(&instance.condition) {
                 Some(found) => {
                     root_causes::write(out, &found, assessment.evaluation.settings.time_unit.symbol, &mut link)
                 }

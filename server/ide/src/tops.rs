@@ -43,7 +43,7 @@ impl TopLens {
 }
 
 /// `Failed` of `Failed{Loss}`.
-fn untyped(name: &str) -> &str {
+pub(crate) fn untyped(name: &str) -> &str {
     name.split_once('{').map_or(name, |(name, _)| name).trim()
 }
 

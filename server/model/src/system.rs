@@ -65,6 +65,17 @@ fn interpreted<'db>(db: &'db dyn HirDatabase, root: Declaration<'db>, interpreta
     }
 }
 
+/// Titling inferred iterations reads every dependency, and each evaluation asks for them.
+#[salsa::tracked(returns(ref))]
+fn iterations_of<'db>(
+    db: &'db dyn HirDatabase,
+    root: Declaration<'db>,
+    interpretation: Interpretation,
+) -> Vec<Iteration> {
+    let whole = interpreted(db, root, interpretation);
+    whole.declared_iterations.clone().unwrap_or_else(|| iterations::inferred(&whole.model))
+}
+
 #[salsa::tracked(returns(ref), lru = 32)]
 fn earlier_model<'db>(
     db: &'db dyn HirDatabase,
@@ -204,8 +215,7 @@ impl<'db> Root<'db> {
     }
 
     pub fn iterations(self, db: &'db Db) -> Vec<Iteration> {
-        let whole = self.system(db);
-        whole.declared_iterations.clone().unwrap_or_else(|| iterations::inferred(&whole.model))
+        iterations_of(db, self.declaration, self.interpretation).clone()
     }
 
     /// Whether markers or `extends` declare the iterations, which are otherwise inferred.

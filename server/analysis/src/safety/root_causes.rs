@@ -52,8 +52,13 @@ impl Work<'_> {
                 .and_then(|bearings| Some((bearings.of_event(event)?.share / bearings.probability()).clamp(0.0, 1.0)));
             RootCause { name: self.event_name(event), span: self.causal.events[event].span, has_value, share }
         };
-        let costs = if bearings.is_none() { self.costs(Some(time), None) } else { Vec::new() };
-        let likeliest = if bearings.is_none() { sets.cheapest(RANKED_SETS, |it| costs[it]) } else { Vec::new() };
+        let likeliest = match bearings {
+            Some(_) => Vec::new(),
+            None => {
+                let costs = self.costs(Some(time), None);
+                sets.cheapest(RANKED_SETS, |it| costs[it])
+            }
+        };
         let events: IndexSet<usize> = likeliest.into_iter().flatten().chain(sets.events()).collect();
         let mut causes: Vec<RootCause> = events.into_iter().map(cause).collect();
         // Rounding must not shuffle events with equal shares.

@@ -62,7 +62,7 @@ impl View {
     fn fixes(&self, file: File, range: Range) -> Vec<(FixTrials, Vec<CodeAction>)> {
         let (start, end) = (self.at(file, range.start).offset, self.at(file, range.end).offset);
         let (asked, files) = (TextRange::new(start.min(end), end.max(start)), [file]);
-        let from_background = [self.explored_diagnostics(), self.objective_diagnostics()].concat();
+        let from_background = self.background_diagnostics();
         let all = file_findings(&self.snapshot, &files, &from_background).flatten();
         let candidates = |finding: Finding| {
             let (trials, fixes) = FixTrials::new(&self.snapshot, &finding);

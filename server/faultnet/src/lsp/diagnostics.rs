@@ -49,6 +49,10 @@ fn diagnostic(code: &str, severity: Severity, range: lsp::Range, message: &str) 
 }
 
 impl View {
+    pub(super) fn background_diagnostics(&self) -> Vec<faultnet_model::diagnostics::Diagnostic> {
+        [self.explored_diagnostics(), self.objective_diagnostics()].concat()
+    }
+
     pub(super) fn diagnostic(&self, finding: &Finding) -> lsp::Diagnostic {
         let related = finding.related.iter().filter_map(|(at, message)| {
             Some(lsp::DiagnosticRelatedInformation { location: self.location(*at)?, message: message.clone() })
@@ -127,7 +131,7 @@ fn publish(
                 published.insert(path.clone(), (uri, diagnostics));
             }
         };
-        let from_background = [view.explored_diagnostics(), view.objective_diagnostics()].concat();
+        let from_background = view.background_diagnostics();
         for (file, findings) in order.iter().zip(file_findings(&view.snapshot, &order, &from_background)) {
             update(file.path(db), findings.iter().map(|it| view.diagnostic(it)).collect());
         }

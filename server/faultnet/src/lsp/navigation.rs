@@ -9,6 +9,7 @@ use super::abilities::Abilities;
 use super::capabilities::{PREVIEW, TOKEN_TYPES};
 use super::convert::View;
 use super::systems::Target;
+use super::top_lenses::tree_arguments;
 
 /// How each kind of name is coloured, and shown in the outline and among completions.
 pub(super) fn presentation(kind: Kind) -> (SemanticTokenType, SymbolKind, CompletionItemKind) {
@@ -71,14 +72,13 @@ impl View {
     fn tree_link(&self, root: Root, top: &Top) -> String {
         let (file, name) = self.key(root);
         let target = self.uri(file).map(|uri| Target { uri, root: Some(name), iteration: None });
-        let top = json!({"component": top.component, "failed": Vec::from_iter(&top.failed), "hazard": top.hazard});
         let encoded = |byte: u8| match byte.is_ascii_alphanumeric() {
             true => char::from(byte).to_string(),
             false => format!("%{byte:02X}"),
         };
         format!(
             "command:{PREVIEW}?{}",
-            json!([target, "tree", top]).to_string().bytes().map(encoded).collect::<String>()
+            json!(tree_arguments(json!(target), top)).to_string().bytes().map(encoded).collect::<String>()
         )
     }
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use faultnet_analysis::Evaluation;
-use faultnet_ide::{Ratings, TopLens};
+use faultnet_ide::{Ratings, Top, TopLens};
 use faultnet_model::{File, Root, Span};
 use rustc_hash::FxHashMap;
-use serde_json::json;
+use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeLens, Command};
 
 use super::assessed::Assessed;
@@ -19,6 +19,12 @@ use super::systems::Target;
 const MOST_OTHER_ROOTS: usize = 6;
 /// More do not fit on a line.
 const MOST_ROOTS_AT_A_PLACE: usize = 3;
+
+/// The arguments with which the command [`PREVIEW`] opens a fault tree.
+pub(super) fn tree_arguments(target: Value, top: &Top) -> Vec<Value> {
+    let top = json!({"component": top.component, "failed": Vec::from_iter(&top.failed), "hazard": top.hazard});
+    vec![target, json!("tree"), top]
+}
 
 impl View {
     /// What is kept of a root, if it still holds.
@@ -68,9 +74,7 @@ impl View {
                 if all.len() > 1 {
                     title = format!("{} · {title}", name.rsplit("::").next().unwrap_or_default());
                 }
-                let top =
-                    json!({"component": top.component, "failed": Vec::from_iter(top.failed), "hazard": top.hazard});
-                let command = Command::new(title, PREVIEW.into(), Some(vec![target.clone(), json!("tree"), top]));
+                let command = Command::new(title, PREVIEW.into(), Some(tree_arguments(target.clone(), &top)));
                 let range = self.range(file, lens.span.locate(self.db()).range);
                 lenses.push(CodeLens { range, command: Some(command), data: None });
             }

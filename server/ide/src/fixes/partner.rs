@@ -12,8 +12,7 @@ use crate::Snapshot;
 const MOST_TRIED: usize = 3;
 
 fn name_of(model: &ast::ErrorModel) -> String {
-    let names = model.header().and_then(|it| it.syntax().children().find(|it| it.kind() == SyntaxKind::QualifiedName));
-    names.map(|it| it.text().to_string().to_lowercase()).unwrap_or_default()
+    model.header().and_then(|it| it.name()).map(|it| it.syntax().text().to_string().to_lowercase()).unwrap_or_default()
 }
 
 /// The initial state, and the others with the failed ones first.
@@ -21,10 +20,9 @@ fn states(model: &ast::ErrorModel) -> Option<(String, Vec<String>)> {
     let features = model.syntax().descendants().filter_map(ast::ErrorFeature::cast);
     let (mut initial, mut others) = (None, Vec::new());
     for state in features.filter(|it| it.has(SyntaxKind::StateKw)) {
-        let names =
-            state.syntax().children().filter(|it| it.kind() == SyntaxKind::Name).map(|it| it.text().to_string());
+        let mut names = state.names().map(|it| it.syntax().text().to_string());
         match state.has(SyntaxKind::InitialKw) {
-            true => initial = initial.or(names.into_iter().next()),
+            true => initial = initial.or(names.next()),
             false => others.extend(names),
         }
     }

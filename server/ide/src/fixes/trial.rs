@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use faultnet_analysis::{Checked, Project, Snapshot, Texts, file_findings};
-use faultnet_model::diagnostics::Severity;
 use faultnet_model::{Location, Root, files, parse};
 use faultnet_syntax::{SyntaxKind, TextSize};
 use rustc_hash::FxHashMap;
@@ -71,7 +70,7 @@ impl Trial {
             texts: snapshot.texts(),
             projects: snapshot.projects.clone(),
             finding: Found { code: finding.code, place: Place::of(snapshot, finding.location) },
-            is_error: finding.severity == Severity::Error && !finding.can_be_silenced,
+            is_error: !finding.can_be_silenced,
         }
     }
 

@@ -6,13 +6,14 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::Position;
+use crate::tops::untyped;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Arrival,
     Departure,
     State,
-    /// A state in which nothing is wrong.
+    /// The initial state.
     Start,
 }
 
@@ -34,14 +35,9 @@ impl Instance {
     }
 }
 
-/// The root sends under the name of its classifier.
-pub(super) fn path_of_sender<'a>(model: &Model, sender: &'a str) -> &'a str {
-    if model.root.text.rsplit("::").next() == Some(sender) { "" } else { sender }
-}
-
 pub(super) fn arrivals(model: &Model, target: Span) -> Vec<Instance> {
     let inlets = model.inlets.iter().filter(|it| it.name.span == target).map(|inlet| {
-        let receiver = path_of_sender(model, &inlet.receiver);
+        let receiver = model.path_of(&inlet.receiver);
         Instance::new(Kind::Arrival, receiver, &inlet.name, Condition::any(inlet.causes.iter().cloned()))
     });
     let mut all: Vec<Instance> = inlets.collect();
@@ -71,7 +67,7 @@ pub(super) fn departures(model: &Model, target: Span) -> Vec<Instance> {
         by_sender.entry(&signal.sender).or_insert((&signal.name, Vec::new())).1.push(Atom::signal(index));
     }
     let instance = |(sender, (name, signals)): (&str, (&Name, Vec<_>))| {
-        Instance::new(Kind::Departure, path_of_sender(model, sender), name, Condition::any(signals))
+        Instance::new(Kind::Departure, model.path_of(sender), name, Condition::any(signals))
     };
     by_sender.into_iter().map(instance).collect()
 }
@@ -83,7 +79,7 @@ pub(super) fn states(model: &Model, target: Span) -> Vec<Instance> {
         // A typed state is one state for each of its types.
         let own: Vec<usize> = (0..machine.states.len()).filter(|&it| machine.states[it].span == target).collect();
         let first = &machine.states[*own.first()?];
-        let name = Name::new(first.text.split('{').next().unwrap_or_default().trim(), first.span);
+        let name = Name::new(untyped(&first.text), first.span);
         let kind = if own.contains(&machine.initial) { Kind::Start } else { Kind::State };
         Some(Instance::new(kind, &machine.path, &name, Condition::any(own.iter().map(|&it| Atom::state(index, it)))))
     };

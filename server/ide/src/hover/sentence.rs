@@ -5,7 +5,7 @@ use faultnet_model::dependability::{
 };
 use indexmap::IndexSet;
 
-use super::instances::{Instance, Kind, path_of_sender};
+use super::instances::{Instance, Kind};
 use super::markdown::{Markdown, code};
 
 /// How far a chain of single causes is followed, and how many hops of a way are named.
@@ -38,11 +38,10 @@ pub(super) fn effective_rules(machine: &Machine) -> Vec<(Condition<Atom>, usize)
 }
 
 impl Teller<'_> {
-    /// `, by connection c1`.
+    /// ` by connection c1`.
     pub(super) fn way(&self, link: Option<usize>) -> String {
-        let Some(link) = link.map(|link| &self.model.links[link]) else { return String::new() };
         let is_way = |label: &str| label.contains(' ');
-        let hops = link.hops.iter().filter(|it| is_way(&it.label));
+        let hops = self.model.hops(link).iter().filter(|it| is_way(&it.label));
         let mut hops: Vec<String> = hops.map(|hop| self.out.link(&self.out.escaped(&hop.label), hop.span)).collect();
         if hops.len() > MOST_HOPS {
             hops.splice(1..hops.len() - 1, ["…".to_owned()]);
@@ -166,7 +165,7 @@ impl Teller<'_> {
         let is_own = |subject: Subject| match subject {
             Subject::Signal(signal) => {
                 instance.kind == Kind::Departure
-                    && path_of_sender(self.model, &self.model.signals[signal].sender) == instance.component
+                    && self.model.path_of(&self.model.signals[signal].sender) == instance.component
             }
             Subject::State { .. } => instance.kind == Kind::State,
         };

@@ -2,11 +2,11 @@
 //!
 //! An error that passes through a component stays the same signal, and only its way grows.
 
-use faultnet_model::dependability::{Atom, Hop, Model, Subject};
+use faultnet_model::dependability::{Atom, Model, Subject};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::instances::{Instance, Kind, path_of_sender};
+use super::instances::{Instance, Kind};
 
 pub(super) struct Ways<'a> {
     model: &'a Model,
@@ -33,8 +33,7 @@ impl<'a> Ways<'a> {
                 .for_each_atom(&mut |atom, _| shown.entry((&outlet.component, atom.subject)).or_default().push(atom));
         }
         for inlet in &model.inlets {
-            let (receiver, atoms) =
-                (path_of_sender(model, &inlet.receiver), inlet.causes.iter().flat_map(|it| it.atoms()));
+            let (receiver, atoms) = (model.path_of(&inlet.receiver), inlet.causes.iter().flat_map(|it| it.atoms()));
             atoms.for_each(|(atom, _)| received.entry(atom.subject).or_default().push((receiver, atom)));
         }
         let mut pending: Vec<Atom> = match arrivals {
@@ -52,8 +51,7 @@ impl<'a> Ways<'a> {
     }
 
     fn extends(&self, start: Option<usize>, whole: Option<usize>) -> bool {
-        let hops = |link: Option<usize>| -> &[Hop] { link.map_or(&[], |it| &self.model.links[it].hops) };
-        hops(whole).starts_with(hops(start))
+        self.model.hops(whole).starts_with(self.model.hops(start))
     }
 
     /// Whether what the component `reader` reads has passed the instance.

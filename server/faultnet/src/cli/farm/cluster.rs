@@ -12,8 +12,9 @@ use serde_json::Value;
 
 use self::watch::{Ending, Signals, Watch, tell};
 use super::Work;
-use super::folder::{Folder, Plan, STUDY, Study, digest, encoded, problem, program};
+use super::folder::{Folder, Plan, STUDY, Study, encoded, problem, program};
 use super::slurm::{self, Array, NO_FOLDER, NO_PROGRAM, Status};
+use crate::cli::digest::short_digest;
 use crate::cli::markup::plain;
 use crate::cli::outcome::Stop;
 use crate::cli::report::shown;
@@ -63,7 +64,7 @@ impl Begun {
         let project = session.files.first().and_then(|it| snapshot.project(it.path(snapshot.db())));
         let usual = project
             .map_or_else(|| faultnet_analysis::Settings::default().output, |it| it.folder.join(&it.settings.output));
-        let name = format!("faultnet-{}", digest(&study));
+        let name = format!("faultnet-{}", short_digest(&study));
         let folder = Folder(normalised(work.placement().study_folder.as_ref().unwrap_or(&usual)).join(&name));
         let unwritable = |error| {
             problem(format!(
@@ -97,7 +98,7 @@ impl Begun {
     fn submit(&self, work: &Work, batch: &Value, tasks: &[usize]) -> Result<Array, Problem> {
         let jobs = self.jobs.min(tasks.len());
         let bytes = encoded(&Plan { batch: batch.clone(), shares: shares(tasks, jobs) })?;
-        let (plan, Folder(path)) = (format!("plan-{}", digest(&bytes)), &self.folder);
+        let (plan, Folder(path)) = (format!("plan-{}", short_digest(&bytes)), &self.folder);
         self.folder.write(&format!("{plan}.json"), &bytes)?;
         let command = [path.join(SCRIPT).into(), path.into(), self.program.clone().into(), (&plan).into()];
         let array = Array::submit(work.placement(), [&self.name, &plan], jobs, command)?;

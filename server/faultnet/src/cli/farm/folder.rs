@@ -7,9 +7,9 @@ use faultnet_model::diagnostics::{CODES, Severity};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
 use super::Work;
+use crate::cli::digest::short_digest;
 use crate::cli::report::{Place, Report, shown};
 use crate::project::output::write_whole;
 use crate::project::{Frozen, Problem, normalised};
@@ -90,10 +90,6 @@ pub(super) fn program() -> String {
     format!("faultnet {} of {size} bytes", env!("CARGO_PKG_VERSION"))
 }
 
-pub(super) fn digest(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
-}
-
 pub(super) fn encoded(value: &impl Serialize) -> Result<Vec<u8>, Problem> {
     serde_json::to_vec(value).map_err(|error| problem(format!("cannot freeze the study: {error}")))
 }
@@ -116,12 +112,12 @@ impl Folder {
     }
 
     pub(super) fn piece_name(batch: &Value, tasks: &Range<usize>) -> String {
-        format!("done-{}-{}-{}.json", digest(batch.to_string().as_bytes()), tasks.start, tasks.end)
+        format!("done-{}-{}-{}.json", short_digest(batch.to_string()), tasks.start, tasks.end)
     }
 
     /// The pieces of a batch that are there.
     pub(super) fn pieces(&self, batch: &Value) -> Vec<Range<usize>> {
-        let prefix = format!("done-{}-", digest(batch.to_string().as_bytes()));
+        let prefix = format!("done-{}-", short_digest(batch.to_string()));
         let tasks = |entry: std::fs::DirEntry| {
             let name = entry.file_name();
             let (start, end) = name.to_str()?.strip_prefix(&prefix)?.strip_suffix(".json")?.split_once('-')?;

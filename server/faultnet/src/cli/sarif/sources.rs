@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 use tower_lsp::lsp_types::Url;
 
+use crate::cli::digest::short_digest;
 use crate::cli::report::Place;
 use crate::project;
 
@@ -99,8 +99,7 @@ impl Sources {
     pub(super) fn fingerprint(&mut self, code: &str, region: Region) -> String {
         let lines = self.lines.entry(region.file.to_owned()).or_insert_with(|| bare_lines(region.file));
         let line = lines.get(region.start.0 as usize - 1).map_or("", String::as_str);
-        let digest = Sha256::digest(format!("{code}\n{line}"));
-        let hash: String = digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+        let hash = short_digest(format!("{code}\n{line}"));
         let count = self.counts.entry((project::normalised(region.file), hash.clone())).or_default();
         *count += 1;
         format!("{hash}:{count}")

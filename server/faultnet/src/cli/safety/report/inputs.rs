@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use faultnet_analysis::safety::Heading;
-use sha2::{Digest, Sha256};
 
 use super::html::{self, Cell};
 use crate::cli::arguments::safety::Report;
+use crate::cli::digest::digest;
 use crate::cli::report::Place;
 use crate::cli::safety::asked::Asked;
 use crate::project::{Workspace, normalised};
@@ -18,10 +18,6 @@ pub(super) struct Inputs {
     /// The name and the digest of each file, in order.
     files: Vec<(String, String)>,
     options: Vec<String>,
-}
-
-fn sha256(text: &str) -> String {
-    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn common_folder<'a>(paths: &[&'a Path]) -> Option<&'a Path> {
@@ -67,7 +63,7 @@ impl Inputs {
         let models = workspace.files.iter().map(|(path, file)| (path.as_path(), file.text(&workspace.database)));
         let configs = workspace.configs.iter().filter_map(|(path, it)| Some((path.as_path(), it.text.as_ref()?)));
         let (paths, digests): (Vec<&Path>, Vec<String>) =
-            models.chain(configs).map(|(path, text)| (path, sha256(text))).unzip();
+            models.chain(configs).map(|(path, text)| (path, digest(text.as_bytes()))).unzip();
         let names = names(&paths, asked);
         let mut files: Vec<_> = paths.iter().filter_map(|&it| names.get(it).cloned()).zip(digests).collect();
         files.sort();
@@ -77,7 +73,7 @@ impl Inputs {
     /// Of a line for each file, as `sha256sum` writes it, and then one for each option.
     pub(super) fn digest(&self) -> String {
         let files = self.files.iter().map(|(name, digest)| format!("{digest}  {name}\n"));
-        sha256(&files.chain(self.options.iter().map(|it| format!("{it}\n"))).collect::<String>())
+        digest(files.chain(self.options.iter().map(|it| format!("{it}\n"))).collect::<String>())
     }
 
     /// `file:line`. A file that is no input is one of the built-in ones.
