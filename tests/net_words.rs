@@ -59,3 +59,17 @@ fn a_component_that_only_passes_errors_on_is_part_of_the_architecture() {
         ["board>a", "board>b", "grid>board"].map(String::from).into()
     );
 }
+
+#[test]
+fn what_the_root_sends_belongs_to_the_root() {
+    let text = "package P public
+        device D features i: in data port; annex EMV2 {** use types ErrorLibrary; use behavior ErrorLibrary::FailStop;
+          error propagations i: in propagation {ServiceOmission}; end propagations;
+          component error behavior transitions Operational -[i {ServiceOmission}]-> FailStop; end component; **}; end D;
+        system Top features i: in data port; annex EMV2 {** use types ErrorLibrary;
+          error propagations i: in propagation {ServiceOmission}; end propagations; properties
+          EMV2::OccurrenceDistribution => [OccurrenceRate => 1.0e-4; Distribution => Poisson;] applies to i; **}; end Top;
+        system implementation Top.impl subcomponents d: device D; connections c: port i -> d.i; end Top.impl; end P;";
+    let net = run_on(text, "net model.aadl --format json").json();
+    assert_eq!(texts(&net["subnets"], "component"), ["", "d", "", "d"]);
+}

@@ -58,15 +58,13 @@ impl NetWords {
         });
         let transitions = transitions.collect();
         let sentences = reader.words.dependencies();
-        let paths: FxHashSet<&str> = model.machines.iter().map(|it| it.component()).collect();
         let subnets = net.subnets.iter().enumerate().map(|(index, subnet)| {
             let told = dependencies.get(&index).and_then(|&it| sentences[it].clone());
             let (component, title) = match model.machines.get(index) {
                 Some(machine) => (machine.component(), reader.words.machine(index)),
                 None => told.unwrap_or_else(|| ("", subnet.name.clone())),
             };
-            let is_root = component == "system" && !paths.contains(component);
-            SubnetCaption { title, component: if is_root { String::new() } else { component.to_owned() } }
+            SubnetCaption { title, component: model.path_of(component).to_owned() }
         });
         let subnets = subnets.collect();
         NetWords { subnets, places: (0..net.places.len()).map(|it| reader.place(it)).collect(), transitions }
